@@ -1,0 +1,58 @@
+// Builds the targets named on the command line: product, types, tests and bench.
+import { execFileSync } from 'node:child_process';
+import { chmodSync, existsSync, readdirSync, rmSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { basename, join } from 'node:path';
+import { type BuildOptions, build } from 'esbuild';
+
+const FOR_NODE: BuildOptions = {
+  bundle: true,
+  splitting: true,
+  platform: 'node',
+  target: 'node20',
+  format: 'esm',
+  packages: 'external',
+  sourcemap: true,
+  logLevel: 'warning',
+};
+
+function filesUnder(folder: string, ending: string): string[] {
+  return readdirSync(folder, { recursive: true, encoding: 'utf8' })
+    .filter((path) => path.endsWith(ending))
+    .map((path) => join(folder, path));
+}
+
+/** A file named NAME.worker.ts becomes dist/NAME.worker.js, for worker threads and child processes. */
+async function product(): Promise<void> {
+  const stale = existsSync('dist') ? readdirSync('dist').filter((name) => name !== 'types') : [];
+  for (const name of stale) rmSync(join('dist', name), { recursive: true });
+  const workers = filesUnder('scripts', '.worker.ts').map((path) => [basename(path, '.ts'), path]);
+  await build({
+    ...FOR_NODE,
+    entryPoints: { cli: 'scripts/cli/main.ts', ...Object.fromEntries(workers) },
+    outdir: 'dist',
+    chunkNames: 'chunks/[name]-[hash]',
+  });
+  chmodSync('dist/cli.js', 0o755);
+}
+
+async function types(): Promise<void> {
+  rmSync('dist/types', { recursive: true, force: true });
+  execFileSync(process.execPath, [createRequire(import.meta.url).resolve('typescript/bin/tsc')], { stdio: 'inherit' });
+}
+
+/** Tests are bundled like the product, so that they run the code as users get it. NAME.child.js runs as a process. */
+async function tests(): Promise<void> {
+  rmSync('build/test', { recursive: true, force: true });
+  const entryPoints = [...filesUnder('test', '.test.js'), ...filesUnder('test', '.child.js')];
+  await build({ ...FOR_NODE, entryPoints, outbase: 'test', outdir: 'build/test', splitting: false });
+}
+
+async function bench(): Promise<void> {
+  rmSync('build/bench', { recursive: true, force: true });
+  const entryPoints = filesUnder('scripts/bench', '.bench.ts');
+  await build({ ...FOR_NODE, entryPoints, outdir: 'build/bench', splitting: false });
+}
+
+const TARGETS: Record<string, () => Promise<void>> = { product, types, tests, bench };
+for (const name of process.argv.slice(2)) await TARGETS[name]();
