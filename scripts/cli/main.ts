@@ -9,16 +9,21 @@ import { ExitStatus } from './exit-status.ts';
 
 type CommandModule = { register(program: Command): void };
 
-/** Loaded on demand, so that a command starts without the libraries of the others. */
-const COMMANDS: Record<string, () => Promise<CommandModule>> = {};
+const COMMANDS =
+  'new apdu read write account replay conform tear endure rng serve readers firmware flash debug decode'.split(' ');
+
+/** On demand, so that a command starts without the libraries of the others. */
+function load(name: string): Promise<CommandModule> {
+  return import(`./commands/${name}.ts`);
+}
 
 async function run(): Promise<void> {
   const { description, version } = JSON.parse(readFileSync(packagePath('package.json'), 'utf8'));
   const program = new Command('refcos').description(description).version(version).exitOverride();
   program.configureOutput({ outputError: (text, write) => write(`${text.trim().replace('\n', ' ')}\n`) });
   const named = process.argv[2];
-  const wanted = Object.hasOwn(COMMANDS, named) ? [COMMANDS[named]] : Object.values(COMMANDS);
-  for (const command of await Promise.all(wanted.map((load) => load()))) command.register(program);
+  const wanted = COMMANDS.includes(named) ? [named] : COMMANDS;
+  for (const command of await Promise.all(wanted.map(load))) command.register(program);
   await program.parseAsync();
 }
 
