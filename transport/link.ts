@@ -11,6 +11,13 @@ export interface Link {
   transmit(command: Uint8Array): Promise<Uint8Array>;
   /** Releases the port, file or process. */
   close(): Promise<void>;
+  /** On a link that can: puts the card back in the state in which it was opened, and leaves it as after a reset. */
+  renew?(): Promise<void>;
+  /**
+   * On a link that can: takes the power away at once. It is the one call that may overlap `transmit`, which then
+   * settles promptly: with the answer if that came first, or else with a LinkError. `powerOn` brings the card back.
+   */
+  cutPower?(): Promise<void>;
 }
 
 /** The card or its reader cannot be reached. The message is one line with a hint. */
