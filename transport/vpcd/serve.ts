@@ -4,6 +4,7 @@ import { connect, type Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Responder } from '../../hal/interfaces/responder.ts';
 import { LinkError } from '../link.ts';
+import { intercept } from '../responders.ts';
 import type { ServingOptions } from '../serving.ts';
 import { formatAddress, type VpcdAddress } from './address.ts';
 import { createQuickAck } from './quick-ack.ts';
@@ -13,6 +14,7 @@ const CONNECT_TIMEOUT_MS = 5000;
 /** Longer than pcscd's 400 ms between polls, so that it notices the card's absence. */
 const RECONNECT_MS = 1000;
 const FIRST_POLL_MS = 3000;
+const NEGLECTED_POLLS = 4;
 
 /** Resolves to the reason if there is no connection. */
 async function dial(address: VpcdAddress, signal: AbortSignal): Promise<Socket | string> {
@@ -30,11 +32,48 @@ async function dial(address: VpcdAddress, signal: AbortSignal): Promise<Socket |
   }
 }
 
+/**
+ * pcscd powers a card as soon as it sees it arrive. If it only polls, it has missed the change from the card before,
+ * and after a failed reset it may then report an empty reader for ever. The returned function is told of each answer.
+ */
+function watchForNeglect(card: Responder, onNeglect: () => void): [watched: Responder, onAnswer: () => void] {
+  const since = Date.now();
+  let used = false;
+  let polls = 0;
+  const watched = intercept(card, {
+    process(commandBytes: number): number {
+      used = true;
+      return card.process(commandBytes);
+    },
+    reset(): void {
+      used = true;
+      card.reset();
+    },
+  });
+  const onAnswer = (): void => {
+    if (!used && ++polls >= NEGLECTED_POLLS && Date.now() - since >= RECONNECT_MS) onNeglect();
+  };
+  return [watched, onAnswer];
+}
+
+type Ending = 'lost' | 'neglected';
+
 /** Resolves when the connection ends, and rejects with what the card throws. */
-function converse(card: Responder, socket: Socket, { signal, onStatus }: ServingOptions): Promise<void> {
-  const receive = createVpcdSession(card, (bytes) => socket.write(bytes));
-  const acknowledge = createQuickAck();
+function converse(card: Responder, socket: Socket, first: boolean, options: ServingOptions): Promise<Ending> {
+  const { signal, onStatus } = options;
+  let ending: Ending = 'lost';
   const hangUp = (): void => void socket.destroy();
+  // Only once, as vpcd's ports to other systems may leave a card unpowered until a client wants it.
+  const [watched, onAnswer] = watchForNeglect(card, () => {
+    if (!first) return;
+    ending = 'neglected';
+    hangUp();
+  });
+  const receive = createVpcdSession(watched, (bytes) => {
+    socket.write(bytes);
+    onAnswer();
+  });
+  const acknowledge = createQuickAck();
   // vpcd leaves a second card waiting in the socket's backlog, which looks like a connection.
   const unseen = setTimeout(onStatus, FIRST_POLL_MS, 'vpcd has not asked for this card; is another one in that slot?');
   signal.addEventListener('abort', hangUp);
@@ -51,7 +90,7 @@ function converse(card: Responder, socket: Socket, { signal, onStatus }: Serving
     socket.on('error', hangUp).on('close', () => {
       clearTimeout(unseen);
       signal.removeEventListener('abort', hangUp);
-      resolve();
+      resolve(ending);
     });
   });
 }
@@ -60,14 +99,15 @@ function converse(card: Responder, socket: Socket, { signal, onStatus }: Serving
 export async function serveVpcd(card: Responder, address: VpcdAddress, options: ServingOptions): Promise<void> {
   const { signal, onStatus } = options;
   const place = `vpcd at ${formatAddress(address)}`;
+  const endings = { lost: `lost ${place}; waiting for it to come back`, neglected: 'not noticed; inserting it again' };
   for (let first = true; !signal.aborted; first = false) {
     const socket = await dial(address, signal);
     if (typeof socket !== 'string') {
-      const conversation = converse(card, socket, options);
+      const conversation = converse(card, socket, first, options);
       onStatus(`${first ? 'ready' : 'ready again'} in ${place}`);
-      await conversation;
+      const ending = await conversation;
       card.reset();
-      if (!signal.aborted) onStatus(`lost ${place}; waiting for it to come back`);
+      if (!signal.aborted) onStatus(endings[ending]);
     } else if (first && !signal.aborted) {
       throw new LinkError(`cannot reach ${place}: ${socket}; install vsmartcard's vpcd and start pcscd`);
     }

@@ -5,6 +5,7 @@ import { openPcscLink } from '../../../transport/pcsc/link.ts';
 import { chooseReader, listPcscReaders } from '../../../transport/pcsc/readers.ts';
 import { COUNT, checkEverySize, MIRROR_ATR } from '../../support/mirror-card.js';
 import { privatePcscd, testWithPcscd, VPCD_READER } from '../../support/pcscd.js';
+import { watch } from '../../support/processes.js';
 
 const MIRROR = packagePath('build/test/support/mirror-card.child.js');
 const linkError = (message) => ({ name: 'LinkError', message });
@@ -59,6 +60,19 @@ testWithPcscd()('a client sees the card pulled and put back, and can go on after
   t.is(await count(), 1);
   await second.kill();
   await t.throwsAsync(count, linkError(/the card (stopped answering|was removed)/));
+});
+
+testWithPcscd()('a card that is swapped between two polls, under a failing reset, is still noticed', async (t) => {
+  const { pcscd, card, link, count } = await connected(t);
+  const second = watch(t, pcscd.spawn(process.execPath, [MIRROR, 'held']));
+  await second.said(/held/);
+  await card.kill();
+  await t.throwsAsync(link.reset());
+  second.child.stdin.write('\n');
+  await second.said(/ready/);
+  await pcscd.untilCard(true);
+  await link.powerOn();
+  t.is(await count(), 1);
 });
 
 testWithPcscd()('when pcscd is killed and restarted, both ends say so and carry on', async (t) => {
