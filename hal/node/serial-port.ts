@@ -1,3 +1,4 @@
+import { readdirSync } from 'node:fs';
 import { isatty } from 'node:tty';
 import type { SerialPort } from 'serialport';
 import { InputError } from './errors.ts';
@@ -101,4 +102,21 @@ export async function openSerialPort(path: string, baudRate: number): Promise<Se
   });
   closeOnHangUp(port);
   return streamOver(port);
+}
+
+export interface SerialPortInfo {
+  path: string;
+  manufacturer?: string;
+}
+
+export async function listSerialPorts(): Promise<SerialPortInfo[]> {
+  const { SerialPort } = await import('serialport');
+  try {
+    return (await SerialPort.list()).map(({ path, manufacturer }) => ({ path, manufacturer }));
+  } catch (cause) {
+    if (process.platform !== 'linux') throw new InputError('the serial ports cannot be listed', { cause });
+    // The binding asks udevadm, which containers and small systems lack.
+    const names = readdirSync('/dev').filter((name) => /^(tty(ACM|AMA|S|USB)|rfcomm)\d+$/.test(name));
+    return names.map((name) => ({ path: `/dev/${name}` }));
+  }
 }

@@ -1,0 +1,1 @@
+export { openPcscLink as openLink } from '../../../transport/pcsc/link.ts';

@@ -1,0 +1,1 @@
+export { openSerialLink as openLink } from '../../../transport/serial/host-end.ts';
