@@ -18,7 +18,9 @@ export interface Profile {
   readonly pin?: { readonly initial: string; readonly tries: number };
   /** The MF first, and each parent before its children. */
   readonly directories: readonly Directory[];
-  /** An invented holder, by field name. */
+  /** The issuer's values, by full field name. Every card has them, unless its holder gives others. */
+  readonly defaults: Readonly<Record<string, string>>;
+  /** An invented holder, by full field name. */
   readonly sample: Readonly<Record<string, string>>;
   /** The profile as self-contained JSON, which `parseProfile` reads back. Images carry it. */
   readonly source: string;
@@ -125,4 +127,10 @@ export interface Field {
   readonly lengthBytes: number;
   /** An empty value is this byte repeated. */
   readonly emptyByte: number;
+  /** Other names that the field answers to. */
+  readonly aliases?: readonly string[];
+  /** Words that may be typed in place of a value, such as `female` for `2`. */
+  readonly codes?: Readonly<Record<string, string>>;
+  /** A code of fixed width. A holder file with fewer digits has lost its leading zeros. */
+  readonly exact?: boolean;
 }
