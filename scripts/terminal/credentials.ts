@@ -31,7 +31,7 @@ export class Credentials {
   readonly #sam: Sam;
   readonly #keyVersion: number;
   readonly #random: (lengthBytes: number) => Uint8Array;
-  readonly #refusedKeys = new Map<string, CardError>();
+  readonly #refusedKeys = new Map<string, number>();
   #pin: PinSource | undefined;
   #keysFit: boolean | undefined;
 
@@ -41,10 +41,6 @@ export class Credentials {
     this.#keyVersion = options.keyVersion ?? 1;
     this.#random = options.random ?? randomBytes;
     this.#pin = options.pin;
-  }
-
-  versionOf(key: Key): number {
-    return key.versions === 1 ? 1 : this.#keyVersion;
   }
 
   challenge(): Promise<Uint8Array> {
@@ -60,19 +56,23 @@ export class Credentials {
   async authenticate(key: Key): Promise<void> {
     if (this.#navigator.rights.has(key.name)) return;
     if (key.id === undefined || key.role === 'messaging') throw new InputError(`${key.name} grants no right`);
-    const earlier = this.#refusedKeys.get(key.name);
-    if (earlier) throw earlier;
-    await this.checkKeys();
-    const version = this.versionOf(key);
+    const action = `authenticate with ${key.name}`;
+    await this.#checkUsable(key, action);
+    const version = this.#versionOf(key);
     const original = this.#random(CHALLENGE_BYTES);
     const value = this.#sam.authenticationValue(key.name, await this.challenge(), original, version);
     const { status } = await this.#navigator.send(apdus.externalAuthenticate(key.id, value, original, version));
-    if (status !== Status.ok) {
-      const error = refusal(`authenticate with ${key.name}`, status);
-      if (triesLeft(status) !== undefined) this.#refusedKeys.set(key.name, error);
-      throw error;
-    }
+    if (triesLeft(status) !== undefined) this.#refusedKeys.set(key.name, status);
+    if (status !== Status.ok) throw refusal(action, status);
     this.#navigator.rights.add(key.name);
+  }
+
+  /** Wrong MACs count too: five in a row block a health card's application. */
+  async sendSecured(key: Key, command: Uint8Array, form: 'mac' | 'cipher-mac', action: string): Promise<void> {
+    await this.#checkUsable(key, action);
+    const { status } = await this.#navigator.send(this.#sam.secure(command, key.name, await this.challenge(), form));
+    if (status === Status.secureMessagingWrong) this.#refusedKeys.set(key.name, status);
+    if (status !== Status.ok) throw refusal(action, status);
   }
 
   /** The PIN to present from now on. */
@@ -113,6 +113,16 @@ export class Credentials {
     await this.authenticate(keys.find(({ name }) => name === access.key) as Key);
   }
 
+  async #checkUsable(key: Key, action: string): Promise<void> {
+    const earlier = this.#refusedKeys.get(key.name);
+    if (earlier !== undefined) throw refusal(action, earlier);
+    await this.checkKeys();
+  }
+
+  #versionOf(key: Key): number {
+    return key.versions === 1 ? 1 : this.#keyVersion;
+  }
+
   /** The holder is asked only where the terminal's keys are of no use. */
   async #prefersPin(): Promise<boolean> {
     if (this.#navigator.pinVerified || typeof this.#pin === 'string') return true;
@@ -123,7 +133,7 @@ export class Credentials {
     if (this.#keysFit !== undefined) return this.#keysFit;
     const key = nearestKey(this.#navigator.profile, this.#navigator.directory, 'internal');
     if (!key) return true;
-    const version = this.versionOf(key);
+    const version = this.#versionOf(key);
     const [random, original] = [this.#random(CHALLENGE_BYTES), this.#random(CHALLENGE_BYTES)];
     const command = apdus.internalAuthenticate(random, original, version);
     const value = await this.#navigator.expect(command, 'check the keys with INTERNAL AUTHENTICATE');

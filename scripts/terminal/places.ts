@@ -1,5 +1,6 @@
 // Where things lie in a profile, as a terminal sees it.
 import { InputError } from '../../hal/node/errors.ts';
+import { findDirectory, findFile } from '../issuer/lookup.ts';
 import type { Directory, ElementaryFile, Key, KeyRole, Profile } from '../issuer/profile.ts';
 
 export function keyWithRole(directory: Directory, role: KeyRole): Key {
@@ -32,4 +33,14 @@ export function directoryOf(profile: Profile, file: ElementaryFile): Directory {
   const directory = profile.directories.find(({ files }) => files.some(({ path }) => path === file.path));
   if (!directory) throw new InputError(`profile "${profile.name}" has no file ${file.path}`);
   return directory;
+}
+
+/** A DF, or else an EF. */
+export function findPlace(profile: Profile, path: string): { directory: Directory; file?: ElementaryFile } {
+  try {
+    return { directory: findDirectory(profile, path) };
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    return findFile(profile, path);
+  }
 }

@@ -1,0 +1,49 @@
+import { decodeField } from '../issuer/fields.ts';
+import type { FieldPlace } from '../issuer/lookup.ts';
+import type { ElementaryFile, Field } from '../issuer/profile.ts';
+import type { Navigator } from './navigator.ts';
+import { readFieldBytes } from './read-bytes.ts';
+import type { Terminal } from './terminal.ts';
+
+/** Text by field name. Bytes are hex. */
+export type FieldValues = Readonly<Record<string, string>>;
+
+export interface Reading {
+  /** The field's name, with `@N` from the second record that shares its layout. */
+  readonly name: string;
+  readonly field: Field;
+  readonly value: string;
+}
+
+export function fieldsOfRecord(file: ElementaryFile, record: number): Field[] {
+  return file.fields.filter((field) => field.record === 0 || field.record === record);
+}
+
+function decode(field: Field, bytes: Uint8Array, record: number): Reading {
+  const name = field.record === 0 && record > 1 ? `${field.name}@${record}` : field.name;
+  const value = decodeField(field, bytes.subarray(field.offsetBytes, field.offsetBytes + field.lengthBytes));
+  return { name, field, value };
+}
+
+export async function readField(navigator: Navigator, place: FieldPlace): Promise<string> {
+  const bytes = await readFieldBytes(navigator, place);
+  return bytes ? decodeField(place.field, bytes) : '';
+}
+
+/** Every field that a file holds now, in the card's order. */
+export async function readFile(terminal: Terminal, file: ElementaryFile): Promise<Reading[]> {
+  if (file.structure !== 'binary') {
+    const records = await terminal.readRecords(file.path);
+    return records.flatMap((bytes, index) =>
+      fieldsOfRecord(file, index + 1).map((field) => decode(field, bytes, index + 1)),
+    );
+  }
+  const bytes = await terminal.readBinary(file.path);
+  // A file that was never written is all zeros, which would read as digits.
+  const blank = bytes.every((byte) => byte === 0);
+  return file.fields.map((field) => (blank ? { name: field.name, field, value: '' } : decode(field, bytes, 0)));
+}
+
+export async function readFields(terminal: Terminal, file: ElementaryFile): Promise<FieldValues> {
+  return Object.fromEntries((await readFile(terminal, file)).map(({ name, value }) => [name, value]));
+}
