@@ -79,6 +79,12 @@ export function parseCommand(command: Uint8Array): ParsedCommand | undefined {
   return { cla, ins, p1, p2, data: command.subarray(5, end), le: command[end] };
 }
 
+/** The short file identifier by which a command names its EF, or 0 for the current EF. */
+export function shortFileId(ins: number, p1: number, p2: number): number {
+  if (ins === Instruction.readBinary || ins === Instruction.updateBinary) return p1 >= 0x80 ? p1 & 0x1f : 0;
+  return ins === Instruction.readRecord || ins === Instruction.updateRecord ? p2 >> 3 : 0;
+}
+
 /** SELECT of the MF, a DF or an EF by its identifier. */
 export function selectFid(fid: number): Uint8Array {
   return apdu(0x00, Instruction.select, 0x00, 0x00, toBigEndian(fid, 2));

@@ -11,7 +11,7 @@ import { CHALLENGE_BYTES, type Sam } from './sam.ts';
 import { Status, statusMeaning, triesLeft } from './status.ts';
 
 /** The PIN, or a function that asks the holder for it when it is first needed, and gives none if they decline. */
-export type PinSource = string | ((triesLeft: number) => Promise<string | undefined>);
+export type PinSource = string | ((triesLeft?: number) => Promise<string | undefined>);
 
 export interface CredentialOptions {
   readonly pin?: PinSource | undefined;
@@ -24,6 +24,11 @@ export interface CredentialOptions {
 /** The card wants its PIN, and the terminal was given none. */
 export class PinNeededError extends InputError {
   override name = 'PinNeededError';
+}
+
+/** The card's answer to INTERNAL AUTHENTICATE is not the SAM's. */
+export class WrongKeysError extends CardError {
+  override name = 'WrongKeysError';
 }
 
 export class Credentials {
@@ -50,7 +55,7 @@ export class Credentials {
   /** INTERNAL AUTHENTICATE, once: it shows whether card and terminal share keys, and costs no try. */
   async checkKeys(): Promise<void> {
     if (await this.#haveCardsKeys()) return;
-    throw new CardError('the card does not hold these keys (INTERNAL AUTHENTICATE differs); no try was spent');
+    throw new WrongKeysError('the card does not hold these keys (INTERNAL AUTHENTICATE differs); no try was spent');
   }
 
   async authenticate(key: Key): Promise<void> {

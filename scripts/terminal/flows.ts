@@ -3,7 +3,7 @@ import { InputError } from '../../hal/node/errors.ts';
 import { findFile } from '../issuer/lookup.ts';
 import type { ElementaryFile } from '../issuer/profile.ts';
 import { CardError } from './card-error.ts';
-import type { FieldValues } from './read-fields.ts';
+import { type FieldValues, INDEX_FREE } from './read-fields.ts';
 import type { Terminal } from './terminal.ts';
 import { applyChanges, planWrite } from './write-fields.ts';
 
@@ -26,8 +26,6 @@ interface Slot {
   readonly file: ElementaryFile;
   readonly inUse: boolean;
 }
-
-export const INDEX_FREE = 0xff;
 
 async function readArea(terminal: Terminal, directoryName: string): Promise<FieldValues> {
   const values = {};

@@ -1,7 +1,7 @@
 import { fromHex } from '../../hal/node/hex.ts';
 import type { Link } from '../../transport/link.ts';
 import type { Directory, ElementaryFile, Profile } from '../issuer/profile.ts';
-import { Instruction, selectEf, selectFid, selectName } from './apdus.ts';
+import { Instruction, selectEf, selectFid, selectName, shortFileId } from './apdus.ts';
 import { CardError } from './card-error.ts';
 import { exchange } from './exchange.ts';
 import { directoryOf, parentOf } from './places.ts';
@@ -10,11 +10,6 @@ import { describeStatus, type Response, Status } from './status.ts';
 /** `action` completes "cannot ...". */
 export function refusal(action: string, status: number): CardError {
   return new CardError(`cannot ${action}: the card answered ${describeStatus(status)}`, status);
-}
-
-function addressesBySfi([, ins, p1, p2]: Uint8Array): boolean {
-  if (ins === Instruction.readBinary || ins === Instruction.updateBinary) return p1 >= 0x80;
-  return (ins === Instruction.readRecord || ins === Instruction.updateRecord) && p2 >> 3 !== 0;
 }
 
 /** Sends commands and remembers what they left in the card's RAM, so that nothing is selected or proved twice. */
@@ -40,9 +35,9 @@ export class Navigator {
   }
 
   async send(command: Uint8Array): Promise<Response> {
-    const ins = command[1];
+    const [, ins, p1, p2] = command;
     if (ins === Instruction.select) this.#enter(undefined);
-    else if (addressesBySfi(command)) this.#file = undefined;
+    else if (shortFileId(ins, p1, p2) !== 0) this.#file = undefined;
     else if (ins === Instruction.verify || ins === Instruction.changePin || ins === Instruction.pinChangeUnblock) {
       this.pinVerified = false;
     }

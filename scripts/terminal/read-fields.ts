@@ -11,9 +11,12 @@ export type FieldValues = Readonly<Record<string, string>>;
 export interface Reading {
   /** The field's name, with `@N` from the second record that shares its layout. */
   readonly name: string;
-  readonly field: Field;
+  /** A record of an index is no field. It is named after its data file, and is `free` or `in use`. */
+  readonly field?: Field;
   readonly value: string;
 }
+
+export const INDEX_FREE = 0xff;
 
 export function fieldsOfRecord(file: ElementaryFile, record: number): Field[] {
   return file.fields.filter((field) => field.record === 0 || field.record === record);
@@ -34,6 +37,13 @@ export async function readField(navigator: Navigator, place: FieldPlace): Promis
 export async function readFile(terminal: Terminal, file: ElementaryFile): Promise<Reading[]> {
   if (file.structure !== 'binary') {
     const records = await terminal.readRecords(file.path);
+    const names = file.visits?.files;
+    if (file.structure === 'index') {
+      return records.map(([state], index) => ({
+        name: names?.[index] ?? String(index + 1),
+        value: state === INDEX_FREE ? 'free' : 'in use',
+      }));
+    }
     return records.flatMap((bytes, index) =>
       fieldsOfRecord(file, index + 1).map((field) => decode(field, bytes, index + 1)),
     );

@@ -92,6 +92,11 @@ export function splitResponse(response: Uint8Array): Response {
   return { data: response.subarray(0, -2), status: statusOf(response) };
 }
 
+/** 9000, or the 61xx that stands for it on T=0. */
+export function succeeded(status: number): boolean {
+  return status === Status.ok || (status & 0xff00) === Status.moreData;
+}
+
 /** The x of 63Cx. */
 export function triesLeft(status: number): number | undefined {
   return (status & 0xfff0) === Status.triesLeft ? status & 0x0f : undefined;
