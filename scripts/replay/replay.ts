@@ -4,7 +4,6 @@ import type { Link } from '../../transport/link.ts';
 import type { Profile } from '../issuer/profile.ts';
 import { Instruction, parseCommand } from '../terminal/apdus.ts';
 import { CardError } from '../terminal/card-error.ts';
-import { commandName } from '../terminal/command-name.ts';
 import { Status, statusOf, triesLeft } from '../terminal/status.ts';
 import { inputName } from '../text/chunks.ts';
 import { type LogEntry, readLog } from '../text/log.ts';
@@ -18,8 +17,6 @@ export interface ReplayOptions extends ReplayerOptions {
 export interface ReplayStep extends Outcome {
   /** The command's line in the log. */
   readonly line: number;
-  /** Such as `READ RECORD`, or `RESET`. */
-  readonly name: string;
   /** As logged. A reset has none. */
   readonly command?: Uint8Array;
   /** The logged response or ATR. */
@@ -71,11 +68,10 @@ function canReadTwice(path: string | undefined): boolean {
 
 async function play(replayer: Replayer, entry: Readable): Promise<ReplayStep> {
   const { line } = entry;
-  if (entry.kind === 'reset') return { line, name: 'RESET', logged: entry.atr, ...(await replayer.reset(entry.atr)) };
+  if (entry.kind === 'reset') return { line, logged: entry.atr, ...(await replayer.reset(entry.atr)) };
   const { command, response } = entry;
   return {
     line,
-    name: commandName(command),
     command,
     logged: response,
     ...(await replayer.exchange(command, response)),

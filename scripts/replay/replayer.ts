@@ -21,6 +21,8 @@ export interface ReplayerOptions extends Pick<TerminalOptions, 'keys' | 'pin'> {
 }
 
 export interface Outcome {
+  /** Such as `READ RECORD`, or `RESET`. */
+  readonly name: string;
   /** The DF or EF that was current afterwards. */
   readonly path: string;
   /** The card's response or ATR. Absent where the command was skipped. */
@@ -85,7 +87,7 @@ export class Replayer {
       this.#signer.loggedSam = new Sam(this.#profile, factors, this.#options.keys);
     }
     const verdict: Verdict = loggedAtr ? judgeAtr(loggedAtr, answered) : { kind: 'unanswered' };
-    return { path: this.#position.path, answered, verdict };
+    return { name: 'RESET', path: this.#position.path, answered, verdict };
   }
 
   async exchange(bytes: Uint8Array, loggedResponse: Uint8Array | undefined): Promise<Outcome> {
@@ -94,7 +96,7 @@ export class Replayer {
     const signed = command && (await this.#sign(command, logged?.status ?? Status.ok));
     if (signed === 'unreadable') {
       const verdict: Verdict = { kind: 'skipped', reason: 'its data is enciphered under keys that the SAM lacks' };
-      return { path: this.#position.path, verdict };
+      return { name: this.#position.follow(bytes), path: this.#position.path, verdict };
     }
     if (command?.ins !== Instruction.getResponse) {
       this.#asked = command && { command, file: this.#position.fileOf(command), expected: signed?.expected };
@@ -102,9 +104,11 @@ export class Replayer {
     // A T=0 reader may have followed 61xx and 6Cxx below the level at which the log was taken.
     const follows = this.#profile.protocol === 't0' && logged && !isFollowUp(logged.status);
     const answer = await (follows ? exchange : transmit)(this.#link, signed?.command ?? bytes);
-    if (command) this.#follow(command, signed, logged, answer);
+    if (command && succeeded(answer.status)) this.#follow(command, signed, logged, answer);
+    const answered = join(answer.data, toBigEndian(answer.status, 2));
+    const name = this.#position.follow(bytes, answered);
     const verdict: Verdict = logged ? judge(this.#asked, logged, answer, this.#files) : { kind: 'unanswered' };
-    return { path: this.#position.path, answered: join(answer.data, toBigEndian(answer.status, 2)), verdict };
+    return { name, path: this.#position.path, answered, verdict };
   }
 
   async #sign(
@@ -133,16 +137,15 @@ export class Replayer {
     answer: Response,
   ): void {
     const file = this.#position.fileOf(command);
-    this.#position.follow(command, answer.status);
-    if (!succeeded(answer.status)) return;
     if (command.ins === Instruction.getChallenge) {
       this.#signer.challenge = answer.data;
       this.#signer.loggedChallenge = logged?.data;
     }
     const asked = this.#asked?.command;
-    if (asked?.ins === Instruction.initialize) {
+    const { directory } = this.#position;
+    if (directory && asked?.ins === Instruction.initialize) {
       const before = asked === this.#started?.command ? this.#started.answer : new Uint8Array();
-      this.#started = { directory: this.#position.directory, command: asked, answer: join(before, answer.data) };
+      this.#started = { directory, command: asked, answer: join(before, answer.data) };
     }
     if (file && WRITES.includes(command.ins)) this.#files.noteWrite(file, command, signed?.data);
     if (signed?.data) this.#pins.follow(command, signed.data);

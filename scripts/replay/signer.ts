@@ -60,7 +60,8 @@ export class Signer {
   /** There is no result where the logged command stands as it is: it failed on purpose, or cannot be signed. */
   authenticate(command: ParsedCommand, loggedStatus: number): Signed | undefined {
     const { p2, data } = command;
-    const key = keyWithId(this.#profile, this.#position.directory, p2);
+    const { directory } = this.#position;
+    const key = directory && keyWithId(this.#profile, directory, p2);
     if (!key || !this.#isLive(this.challenge) || data.length < AUTHENTICATION_BYTES) return undefined;
     if (triesLeft(loggedStatus) !== undefined) return undefined;
     const original = data.subarray(CHALLENGE_BYTES, AUTHENTICATION_BYTES);

@@ -1,4 +1,5 @@
 // The terminal and the host of the medical account (social command set, clause 7).
+import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { InputError } from '../../hal/node/errors.ts';
 import { fromHex, toHex } from '../../hal/node/hex.ts';
@@ -25,7 +26,7 @@ import { formatYuan, MOST_FEN } from './money.ts';
 import { refusal } from './navigator.ts';
 import { fromBigEndian, join, sameBytes } from './octets.ts';
 import { keyWithRole } from './places.ts';
-import { type Response, Status } from './status.ts';
+import { Status } from './status.ts';
 import type { Terminal } from './terminal.ts';
 
 export interface Balances {
@@ -70,6 +71,7 @@ export class TornTransactionError extends CardError {
   }
 }
 
+const RETRY_MS = 250;
 const LOAD_PROOF_MAC = new Uint8Array(4);
 
 export function accountDirectory(profile: Profile): Directory {
@@ -79,7 +81,7 @@ export function accountDirectory(profile: Profile): Directory {
 }
 
 /** The outcome of a transaction that was cut before the card booked it. */
-export function notBooked({ transaction }: PendingTransaction): CardError {
+function notBooked({ transaction }: PendingTransaction): CardError {
   const message = `the ${transaction.kind} was cut off and the card did not book it; nothing has changed`;
   return new CardError(message, Status.proofUnavailable);
 }
@@ -178,6 +180,24 @@ export class MedicalAccount {
     return receipt(pending, undefined, true);
   }
 
+  /** Tries `recover` until the card is back. A transaction that it did not book is a CardError with status 9406. */
+  async awaitOutcome(pending: PendingTransaction, patienceMs: number): Promise<Receipt> {
+    const deadline = Date.now() + patienceMs;
+    for (;;) {
+      let outcome: Receipt | undefined;
+      try {
+        outcome = await this.recover(pending);
+      } catch (error) {
+        if (error instanceof WrongProofError) throw error;
+        if (Date.now() >= deadline) throw new TornTransactionError(pending, error);
+        await sleep(RETRY_MS);
+        continue;
+      }
+      if (outcome) return outcome;
+      throw notBooked(pending);
+    }
+  }
+
   /** `day` is `MM-DD`. */
   async setStartingDay(day: string): Promise<void> {
     const command = apdus.updateStartingDay(encodeStartingDay(day));
@@ -208,16 +228,8 @@ export class MedicalAccount {
   }
 
   async #complete(pending: PendingTransaction, command: Uint8Array, expected: Uint8Array): Promise<Receipt> {
-    let response: Response;
-    try {
-      response = await this.#terminal.send(command);
-    } catch (cause) {
-      const recovered = await this.recover(pending).catch((error: unknown) => {
-        throw error instanceof WrongProofError ? error : new TornTransactionError(pending, cause);
-      });
-      if (!recovered) throw notBooked(pending);
-      return recovered;
-    }
+    const response = await this.#terminal.send(command).catch(() => undefined);
+    if (!response) return this.awaitOutcome(pending, 0);
     if (response.status !== Status.ok) throw refusal(`complete the ${pending.transaction.kind}`, response.status);
     if (!sameBytes(response.data, expected)) throw new WrongProofError(pending);
     return receipt(pending, pending.proof, false);
