@@ -1,0 +1,34 @@
+import ts from 'typescript';
+import { descendants, isReference, isStartUp, parse, scopeAround } from './syntax.ts';
+
+const RUNS_OF_A_LOOP = 8;
+
+/** A guess at how often a name is looked up while the card works. */
+function weightOf(reference: ts.Node): number {
+  if (isStartUp(scopeAround(reference))) return 0;
+  return ts.findAncestor(reference, (node) => ts.isIterationStatement(node, false)) ? RUNS_OF_A_LOOP : 1;
+}
+
+/**
+ * Espruino hoists nothing, and finds a name by walking through all in the order of their declaration.
+ * So this declares the variables, then the functions, the busiest first, and only then runs the rest.
+ */
+export function orderNames(code: string): string {
+  const program = parse(code);
+  const weights = new Map<string, number>();
+  for (const reference of descendants(program).filter(isReference)) {
+    weights.set(reference.text, (weights.get(reference.text) ?? 0) + weightOf(reference));
+  }
+  const weight = (node: ts.NamedDeclaration): number => weights.get(node.name?.getText() ?? '') ?? 0;
+  const busiestFirst = (left: ts.NamedDeclaration, right: ts.NamedDeclaration): number => weight(right) - weight(left);
+  const variables = program.statements
+    .filter(ts.isVariableStatement)
+    .flatMap((statement) => statement.declarationList.declarations)
+    .filter((declaration) => weight(declaration) > 0)
+    .sort(busiestFirst)
+    .map((declaration) => declaration.name.getText());
+  const functions = program.statements.filter(ts.isFunctionDeclaration).sort(busiestFirst);
+  const rest = program.statements.filter((statement) => !ts.isFunctionDeclaration(statement));
+  const names = variables.length > 0 ? [`var ${variables.join()};`] : [];
+  return [...names, ...[...functions, ...rest].map((statement) => statement.getText())].join('\n');
+}

@@ -1,0 +1,80 @@
+// Counts the blocks of RAM that a program holds on Espruino, by starting it on the host and walking what it built.
+import { runInNewContext } from 'node:vm';
+import ts from 'typescript';
+import { declarationsIn, descendants, ownNodes, parse, rewrite } from './compiler/syntax.ts';
+import { ANYTHING } from './compiler/tables.ts';
+
+const enum Blocks {
+  /** The variable, and the name and value of its code, which stays in flash. Each parameter is one more. */
+  function = 3,
+  /** The view, its buffer, and the head of the buffer's string. */
+  typedArray = 3,
+  /** Hidden names, and the built-in objects that are in use. */
+  interpreter = 60,
+}
+
+/** How a build of Espruino lays out its blocks. */
+export interface BlockLayout {
+  readonly blockBytes: number;
+  /** The letters of a name that fit in its first block. */
+  readonly nameBytes: number;
+  /** A whole number below this lies inside its name. */
+  readonly smallNumbers: number;
+}
+
+/** Closures hide their variables, so each function that makes one is told to hand them in. */
+function revealScopes(code: string): string {
+  return rewrite(parse(code), (node, inner) => {
+    if (!ts.isBlock(node) || !ts.isFunctionLike(node.parent)) return undefined;
+    if (!ownNodes(node).some(ts.isFunctionLike)) return undefined;
+    const names = [...declarationsIn(node.parent).keys()].join();
+    return `{ $scopes.push(() => ({${names}})); ${node.statements.map(inner).join(';')} }`;
+  });
+}
+
+function start(code: string): { roots: object[]; inFlash: Set<unknown> } {
+  const scopes: (() => object)[] = [];
+  const listeners: unknown[] = [];
+  const inFlash = new Set<unknown>();
+  const toArrayBuffer = (text: string): ArrayBufferLike => {
+    const { buffer } = Uint8Array.from(Buffer.from(text, 'latin1'));
+    inFlash.add(buffer);
+    return buffer;
+  };
+  const orAnything = (known: Record<string | symbol, unknown>): unknown =>
+    new Proxy(known, { get: (_, key) => known[key] ?? ANYTHING });
+  const port = orAnything({ on: (_: string, listener: unknown) => listeners.push(listener) });
+  const known = { $scopes: scopes, atob, E: orAnything({ toArrayBuffer }), USB: port, Serial1: port, Serial2: port };
+  const free = descendants(parse(code))
+    .filter(ts.isIdentifier)
+    .map((name) => name.text);
+  const engine = Object.fromEntries(free.filter((name) => !(name in globalThis)).map((name) => [name, ANYTHING]));
+  const globals: Record<string, unknown> = { ...engine, setInterval: ANYTHING, global: {}, ...known };
+  runInNewContext(revealScopes(code), globals);
+  const declared = [...declarationsIn(parse(code)).keys()].map((name) => [name, globals[name]]);
+  return { roots: [Object.fromEntries(declared), listeners, ...scopes.map((scope) => scope())], inFlash };
+}
+
+/** What the program keeps once it has started, when it runs from Storage. */
+export function residentBlocks(code: string, layout: BlockLayout): number {
+  const { roots, inFlash } = start(code);
+  const seen = new Set<unknown>([ANYTHING]);
+  const bufferBlocks = (buffer: ArrayBufferLike): number => {
+    if (seen.has(buffer)) return 1;
+    seen.add(buffer);
+    return Blocks.typedArray + (inFlash.has(buffer) ? 0 : Math.ceil(buffer.byteLength / layout.blockBytes));
+  };
+  const blocksOf = (value: unknown): number => {
+    if (typeof value === 'number') return Number.isInteger(value) && Math.abs(value) < layout.smallNumbers ? 0 : 1;
+    if (typeof value !== 'object' && typeof value !== 'function') return value === undefined ? 0 : 1;
+    if (value === null || seen.has(value)) return 0;
+    seen.add(value);
+    if (typeof value === 'function') return Blocks.function + value.length;
+    if (ArrayBuffer.isView(value)) return bufferBlocks(value.buffer);
+    const members = Object.entries(value).map(
+      ([key, member]) => (key.length > layout.nameBytes ? 2 : 1) + blocksOf(member),
+    );
+    return members.reduce((sum, blocks) => sum + blocks, 1);
+  };
+  return roots.reduce<number>((sum, root) => sum + blocksOf(root), Blocks.interpreter);
+}
