@@ -1,0 +1,44 @@
+import { type BytePort, PortTiming } from '../interfaces/byte-port.ts';
+
+declare const E: { sum(bytes: Uint8Array): number };
+declare function changeInterval(timer: unknown, intervalMs: number): void;
+
+/** Espruino's typed arrays take a string as their source, and drop what does not fit. */
+type TakesText = { set(text: string, offsetBytes: number): void };
+
+interface Serial {
+  write(bytes: Uint8Array): void;
+  on(event: 'data', listener: (text: string) => void): void;
+}
+
+const enum Capacity {
+  receivedBytes = 288,
+}
+
+/** Over a `Serial` that is set up. The views and strings made here are freed on return, with no garbage collection. */
+export function createBytePort(serial: Serial): BytePort {
+  let timer: unknown;
+  const port: BytePort = {
+    received: new Uint8Array(Capacity.receivedBytes),
+    receivedBytes: 0,
+    listen: (onBytes, onTick): void => {
+      timer = setInterval(onTick, PortTiming.tickMs);
+      serial.on('data', (text: string): void => {
+        let rest = text;
+        while (rest) {
+          const fittingBytes = Math.min(rest.length, Capacity.receivedBytes - port.receivedBytes);
+          (port.received as unknown as TakesText).set(rest, port.receivedBytes);
+          port.receivedBytes += fittingBytes;
+          rest = rest.substring(fittingBytes);
+          onBytes();
+        }
+      });
+    },
+    write: (bytes, offsetBytes, lengthBytes): void => {
+      serial.write(bytes.subarray(offsetBytes, offsetBytes + lengthBytes));
+      changeInterval(timer, PortTiming.tickMs);
+    },
+    sum: (bytes, offsetBytes, lengthBytes): number => E.sum(bytes.subarray(offsetBytes, offsetBytes + lengthBytes)),
+  };
+  return port;
+}
