@@ -1,0 +1,124 @@
+// The reader half of a simulated PN532: the In commands, on the reader side of ISO/IEC 14443.
+import { setTimeout as delay } from 'node:timers/promises';
+import type { FrameFrontEnd, Reception } from '../../hal/interfaces/front-end.ts';
+import { Limit, Parameter, Register, RfItem, Setting, Status, TargetNumber } from '../../hal/pn532/codes.ts';
+import type { ChipSettings } from '../../hal/simulated/pn532.ts';
+import { FrameCode, FrameSize } from '../iso14443/codes.ts';
+import { hasCrc } from '../iso14443/crc.ts';
+import { activateCard, haltCard, type Session, selectCard, withCrc } from '../iso14443/reader.ts';
+import { deselectCard, exchangeBlocks } from '../iso14443/reader-blocks.ts';
+import { LinkError } from '../link.ts';
+
+const POLL_MS = 2;
+const FOR_EVER = 0xff;
+/** The chip asks for frames of up to 64 bytes. */
+const FRAME_SIZE_CODE = 5;
+
+function undefinedIfLost(error: unknown): undefined {
+  if (error instanceof LinkError) return undefined;
+  throw error;
+}
+
+export class SimulatedInitiator {
+  readonly #field: FrameFrontEnd;
+  readonly #settings: ChipSettings;
+  #retries = FOR_EVER;
+  #target: { session?: Session; command: number[]; unread: Uint8Array } | undefined;
+
+  constructor(field: FrameFrontEnd, settings: ChipSettings) {
+    this.#field = field;
+    this.#settings = settings;
+  }
+
+  /** The field, for a command that stops between two frames when it is cancelled. */
+  #air(signal: AbortSignal): FrameFrontEnd {
+    return {
+      setField: (on): Promise<void> => this.#field.setField(on),
+      transceive: async (bytes, lengthBits): Promise<Reception | undefined> => {
+        signal.throwIfAborted();
+        return this.#field.transceive(bytes, lengthBits);
+      },
+    };
+  }
+
+  #register(register: Register): number {
+    return this.#settings.registers.get((Register.page << 8) | register) ?? 0;
+  }
+
+  /** RFConfiguration. Timings and analogue settings are taken and have no effect. */
+  async configure([item, ...values]: Uint8Array): Promise<number[]> {
+    if (item === RfItem.retries) this.#retries = values[2];
+    if (item === RfItem.field) await this.#field.setField((values[0] & 1) === 1);
+    return [];
+  }
+
+  async #poll(air: FrameFrontEnd): Promise<number[] | undefined> {
+    const card = await selectCard(air, FrameCode.reqa);
+    if (!card) return undefined;
+    const activates = card.sak & Setting.sakProtocol && this.#settings.flags & Parameter.automaticRats;
+    const session = activates ? await activateCard(air, FRAME_SIZE_CODE) : undefined;
+    this.#target = { session, command: [], unread: new Uint8Array(0) };
+    return [
+      1,
+      TargetNumber.first,
+      card.atqa[1],
+      card.atqa[0],
+      card.sak,
+      card.uid.length,
+      ...card.uid,
+      ...(session?.ats ?? []),
+    ];
+  }
+
+  /** InListPassiveTarget. It finds one card at a time, and only of type A. */
+  async list([, modulation]: Uint8Array, signal: AbortSignal): Promise<number[]> {
+    this.#target = undefined;
+    await this.#field.setField(true);
+    for (let retry = 0; ; retry++) {
+      const found = modulation === Setting.typeA106 && (await this.#poll(this.#air(signal)).catch(undefinedIfLost));
+      if (found) return found;
+      if (retry >= this.#retries && this.#retries !== FOR_EVER) return [0];
+      await delay(POLL_MS, undefined, { signal });
+    }
+  }
+
+  /** InDataExchange, with an ISO/IEC 14443-4 card. */
+  async exchange(parameters: Uint8Array, signal: AbortSignal): Promise<number[]> {
+    const target = this.#target;
+    if (!target?.session || (parameters[0] & ~Status.moreData) !== TargetNumber.first) return [Status.wrongContext];
+    target.command.push(...parameters.subarray(1));
+    if (parameters[0] & Status.moreData) return [Status.ok];
+    if (target.command.length > 0 || target.unread.length === 0) {
+      const command = Uint8Array.from(target.command.splice(0));
+      const response = await exchangeBlocks(this.#air(signal), target.session, command).catch(undefinedIfLost);
+      if (!response) return [Status.timeout];
+      target.unread = response;
+    }
+    const part = target.unread.subarray(0, Limit.dataBytes);
+    target.unread = target.unread.subarray(part.length);
+    return [target.unread.length > 0 ? Status.moreData : Status.ok, ...part];
+  }
+
+  /** InCommunicateThru: one type A frame, with the CRC and the number of last bits that the registers ask for. */
+  async communicate(bytes: Uint8Array): Promise<number[]> {
+    const [txMode, lastBits] = [this.#register(Register.txMode), this.#register(Register.bitFraming) & 7];
+    if (bytes.length === 0 || txMode & ~Register.crcEnabled) return [Status.timeout];
+    const frame = txMode && !lastBits ? withCrc(bytes) : bytes;
+    const heard = await this.#field.transceive(frame, frame.length * 8 - (-lastBits & 7));
+    if (!heard) return [Status.timeout];
+    if (heard.collisionBit !== undefined) return [Status.collision];
+    if (!(this.#register(Register.rxMode) & Register.crcEnabled)) return [Status.ok, ...heard.bytes];
+    return hasCrc(heard.bytes, heard.bytes.length)
+      ? [Status.ok, ...heard.bytes.subarray(0, -FrameSize.crcBytes)]
+      : [Status.crc];
+  }
+
+  /** InDeselect and InRelease. */
+  async release(): Promise<number[]> {
+    const target = this.#target;
+    this.#target = undefined;
+    if (target?.session) await deselectCard(this.#field, target.session);
+    else if (target) await haltCard(this.#field);
+    return [Status.ok];
+  }
+}
