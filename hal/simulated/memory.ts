@@ -2,6 +2,7 @@ import { type Geometry, type Memory, MemoryByte } from '../interfaces/memory.ts'
 import { InputError } from '../node/errors.ts';
 import { type Cut, FAULTS, MEDIA, type Medium, PowerCut, tearOperation, type WeakBit } from './faults.ts';
 import { SeededRandom } from './random.ts';
+import { UndoLog } from './undo-log.ts';
 
 const WORD_BYTES = 4;
 const DEFAULT_SIZE_BYTES = 0x10000;
@@ -35,14 +36,6 @@ export interface Snapshot {
   readonly changes: number;
   readonly operations: number;
   readonly weakBits: readonly WeakBit[];
-}
-
-/** What one operation overwrote. */
-interface Undo {
-  readonly address: number;
-  readonly cells: Uint8Array;
-  readonly programmed: Uint8Array;
-  readonly wear: number;
 }
 
 export function mediumOf(geometry: Geometry): Medium {
@@ -82,7 +75,7 @@ export class SimulatedMemory implements Memory {
   #weakBits: readonly WeakBit[] = [];
   #cut: Cut | undefined;
   #cutAtOperation = 0;
-  #undoLog: Undo[] | undefined;
+  #undoLog: UndoLog | undefined;
 
   constructor(medium: Medium, options: MemoryOptions = {}) {
     if (!MEDIA.includes(medium)) throw new InputError(`no medium "${medium}": give ${MEDIA.join(' or ')}`);
@@ -110,8 +103,8 @@ export class SimulatedMemory implements Memory {
 
   program(address: number, source: Uint8Array, offsetBytes: number, lengthBytes: number): boolean {
     this.#checkRange('program', address, source, offsetBytes, lengthBytes);
-    if (address % this.unitBytes !== 0 || lengthBytes % WORD_BYTES !== 0 || lengthBytes === 0) {
-      throw new MemoryMisuse(`program of ${lengthBytes} bytes at ${address} is not whole words from a unit's start`);
+    if (address % WORD_BYTES !== 0 || lengthBytes % WORD_BYTES !== 0 || lengthBytes === 0) {
+      throw new MemoryMisuse(`program of ${lengthBytes} bytes at ${address} is not whole, aligned words`);
     }
     if ((address % this.pageBytes) + lengthBytes > this.pageBytes) {
       throw new MemoryMisuse(`program of ${lengthBytes} bytes at ${address} leaves its page`);
@@ -153,7 +146,7 @@ export class SimulatedMemory implements Memory {
   drift(flips: number = this.#random.next()): void {
     for (const [index, { address, mask }] of this.#weakBits.entries()) {
       if (((flips >>> index) & 1) === 0) continue;
-      this.#remember(address - (address % WORD_BYTES), WORD_BYTES);
+      this.#undoLog?.save(address - (address % WORD_BYTES), WORD_BYTES, this.#pageOf(address));
       this.cells[address] ^= mask;
     }
   }
@@ -172,18 +165,14 @@ export class SimulatedMemory implements Memory {
 
   /** Copies nothing: from now on each operation logs what it overwrites. Snapshots nest. */
   snapshot(): Snapshot {
-    this.#undoLog ??= [];
+    this.#undoLog ??= new UndoLog(this.cells, this.#programmed, this.wear);
     return { changes: this.#undoLog.length, operations: this.operations, weakBits: this.#weakBits };
   }
 
   /** Takes back contents and wear, and disarms. The snapshot stays good; those taken after it do not. */
   restore(snapshot: Snapshot): void {
     if (!this.#undoLog || snapshot.changes > this.#undoLog.length) throw new RangeError('the snapshot is gone');
-    for (const { address, cells, programmed, wear } of this.#undoLog.splice(snapshot.changes).reverse()) {
-      this.cells.set(cells, address);
-      this.#programmed.set(programmed, address / WORD_BYTES);
-      this.wear[this.#pageOf(address)] = wear;
-    }
+    this.#undoLog.undo(snapshot.changes);
     this.operations = snapshot.operations;
     this.#weakBits = snapshot.weakBits;
     this.disarm();
@@ -205,23 +194,15 @@ export class SimulatedMemory implements Memory {
     );
   }
 
-  #remember(address: number, lengthBytes: number): void {
-    this.#undoLog?.push({
-      address,
-      cells: this.cells.slice(address, address + lengthBytes),
-      programmed: this.#programmed.slice(address / WORD_BYTES, (address + lengthBytes) / WORD_BYTES),
-      wear: this.wear[this.#pageOf(address)],
-    });
-  }
-
   #operate(kind: 'program' | 'erase', address: number, source: Uint8Array, offset: number, length: number): boolean {
     this.onOperation?.(kind, address, length);
     this.operations++;
     const cut = this.operations === this.#cutAtOperation ? this.#cut : undefined;
     if (cut?.fault === 'before') this.#losePower(kind, address);
     const onlyClearsBits = this.medium === 'nor' && kind === 'program';
-    this.#remember(address, onlyClearsBits ? length : this.pageBytes);
     const page = this.#pageOf(address);
+    if (cut?.fault === 'page') this.#undoLog?.save(page * this.pageBytes, this.pageBytes, page);
+    else this.#undoLog?.save(address, length, page);
     if (!onlyClearsBits) this.wear[page]++;
     const worn = this.wornCells !== 'work' && this.wear[page] > this.ratedCycles;
     if (!worn) {
@@ -242,10 +223,18 @@ export class SimulatedMemory implements Memory {
 
   #complete(address: number, source: Uint8Array, offset: number, length: number, onlyClearsBits: boolean): void {
     const cells = this.cells;
-    const untouched = onlyClearsBits ? 0 : MemoryByte.erased;
-    for (let at = 0; at < length; at++) cells[address + at] = source[offset + at] & (cells[address + at] | untouched);
-    this.#programmed.fill(onlyClearsBits ? 1 : 0, address / WORD_BYTES, (address + length) / WORD_BYTES);
-    if (this.#weakBits.length > 0) this.#settle(address, source.subarray(offset, offset + length), onlyClearsBits);
+    if (onlyClearsBits) for (let at = 0; at < length; at++) cells[address + at] &= source[offset + at];
+    else if (length === source.length) cells.set(source, address);
+    else for (let at = 0; at < length; at++) cells[address + at] = source[offset + at];
+    if (this.medium === 'nor') {
+      this.#programmed.fill(onlyClearsBits ? 1 : 0, address / WORD_BYTES, (address + length) / WORD_BYTES);
+    }
+    for (let index = 0; index < this.#weakBits.length; index++) {
+      const at = this.#weakBits[index].address - address;
+      if (at < 0 || at >= length) continue;
+      this.#settle(address, source.subarray(offset, offset + length), onlyClearsBits);
+      return;
+    }
   }
 
   /** A weak bit is firm again once it is driven. Programming flash leaves alone the bits that are to be 1. */

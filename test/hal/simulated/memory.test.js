@@ -23,9 +23,9 @@ test('each device enforces its rules', (t) => {
   const [eeprom, nor] = MEDIA.map((medium) => new SimulatedMemory(medium));
   const refused = (call, message) => t.throws(call, { instanceOf: MemoryMisuse, message });
   refused(() => eeprom.program(0, data, 0, 132), /leaves its page/);
-  refused(() => eeprom.program(4, data, 0, 4), /unit/);
-  refused(() => nor.program(2, data, 0, 4), /unit/);
-  refused(() => nor.program(0, data, 0, 6), /whole words/);
+  refused(() => eeprom.program(5, data, 0, 4), /aligned/);
+  refused(() => nor.program(2, data, 0, 4), /aligned/);
+  refused(() => nor.program(0, data, 0, 6), /whole/);
   refused(() => nor.erase(128), /page's start/);
   refused(() => nor.read(65535, data, 0, 2), /leaves the memory/);
   refused(() => nor.read(0, data, 8191, 2), /leaves the buffer/);
