@@ -1,5 +1,6 @@
 // The layouts of the account's responses (social command set, clause 7) and of its log.
 import { toHex } from '../../hal/node/hex.ts';
+import { formatCalendarValue } from '../issuer/dates.ts';
 import { type PurchaseAmounts, TransactionType } from './account-cryptograms.ts';
 import { fromBigEndian } from './octets.ts';
 
@@ -42,10 +43,6 @@ export interface Transaction extends PurchaseAmounts {
   readonly time: string;
 }
 
-export function formatTime(bcd: Uint8Array): string {
-  return toHex(bcd).replace(/(....)(..)(..)(..)(..)(..)/, '$1-$2-$3 $4:$5:$6');
-}
-
 /** There is no result for a record of an unknown type. */
 export function parseLogRecord(record: Uint8Array): Transaction | undefined {
   if (record[2] !== TransactionType.load && record[2] !== TransactionType.purchase) return undefined;
@@ -53,7 +50,7 @@ export function parseLogRecord(record: Uint8Array): Transaction | undefined {
     kind: record[2] === TransactionType.load ? 'load' : 'purchase',
     counter: fromBigEndian(record.subarray(0, 2)),
     terminalId: toHex(record.subarray(3, 9)),
-    time: formatTime(record.subarray(9, 16)),
+    time: formatCalendarValue(toHex(record.subarray(9, 16))),
     ...parseAmounts(record.subarray(16)),
   };
 }

@@ -1,6 +1,7 @@
 // What a load or a purchase is to be, checked before anything is sent.
 import { InputError } from '../../hal/node/errors.ts';
-import { fromHex, hexNumber } from '../../hal/node/hex.ts';
+import { fromHex, hexNumber, toHex } from '../../hal/node/hex.ts';
+import { isCalendarValue } from '../issuer/dates.ts';
 import { encodeField } from '../issuer/fields.ts';
 import type { Field } from '../issuer/profile.ts';
 import type { TransactionKind } from './account-answers.ts';
@@ -26,6 +27,7 @@ export interface Order extends PurchaseAmounts {
   readonly sequence: number | undefined;
 }
 
+const LEAP_YEAR = 2000;
 const TIME: Field = {
   name: 'time',
   label: 'Time',
@@ -43,8 +45,10 @@ function localTime(): string {
 }
 
 function encodeTime(text: string): Uint8Array {
-  if (text.trim() === '') throw new InputError('time: is empty');
-  return encodeField(TIME, text);
+  const bytes = encodeField(TIME, text);
+  // A field may also be empty, or any bytes.
+  if (!isCalendarValue(toHex(bytes))) throw new InputError(`time (${TIME.labelZh}): "${text}" is not a date and time`);
+  return bytes;
 }
 
 function checkRange(value: number, most: number, name: string): number {
@@ -80,7 +84,6 @@ export function createOrder(
 /** `MM-DD` as two bytes of BCD. */
 export function encodeStartingDay(text: string): Uint8Array {
   const digits = /^(\d\d)-?(\d\d)$/.exec(text);
-  const leapYearDay = digits && `2000-${digits[1]}-${digits[2]}`;
-  if (leapYearDay && new Date(leapYearDay).toJSON()?.startsWith(leapYearDay)) return fromHex(digits[1] + digits[2]);
+  if (digits && isCalendarValue(`${LEAP_YEAR}${digits[1]}${digits[2]}`)) return fromHex(digits[1] + digits[2]);
   throw new InputError(`the starting day "${text}" is not a month and a day, such as 07-01`);
 }

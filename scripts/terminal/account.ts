@@ -3,9 +3,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { InputError } from '../../hal/node/errors.ts';
 import { fromHex, toHex } from '../../hal/node/hex.ts';
+import { formatCalendarValue } from '../issuer/dates.ts';
 import type { Directory, Profile } from '../issuer/profile.ts';
 import {
-  formatTime,
   INITIALIZED_BYTES,
   type Initialized,
   parseInitialized,
@@ -218,7 +218,7 @@ export class MedicalAccount {
 
   #pending(order: Order, { counter, oldBalanceFen }: Initialized, { mac2, tac }: Cryptograms): PendingTransaction {
     const { kind, accountFen, selfPaidFen, pooledFen } = order;
-    const [terminalId, time] = [toHex(order.terminalId), formatTime(order.time)];
+    const [terminalId, time] = [toHex(order.terminalId), formatCalendarValue(toHex(order.time))];
     return {
       transaction: { kind, counter, terminalId, time, accountFen, selfPaidFen, pooledFen },
       card: toHex(this.#terminal.sam.factors.card),
