@@ -2,16 +2,20 @@
 import { runInNewContext } from 'node:vm';
 import ts from 'typescript';
 import { declarationsIn, descendants, ownNodes, parse, rewrite } from './compiler/syntax.ts';
-import { ANYTHING } from './compiler/tables.ts';
 
-const enum Blocks {
-  /** The variable, and the name and value of its code, which stays in flash. Each parameter is one more. */
-  function = 3,
-  /** The view, its buffer, and the head of the buffer's string. */
-  typedArray = 3,
-  /** Hidden names, and the built-in objects that are in use. */
-  interpreter = 60,
-}
+/** The variable, and the name and value of its code, which stays in flash. Each parameter is one more. */
+const FUNCTION_BLOCKS = 3;
+/** The view, its buffer, and the head of the buffer's string. */
+const TYPED_ARRAY_BLOCKS = 3;
+/** Hidden names, and the built-in objects that are in use. */
+const INTERPRETER_BLOCKS = 60;
+
+/** Takes any call and has every property. Stands for the board's modules while start-up code runs on the host. */
+const ANYTHING: unknown = new Proxy(() => {}, {
+  get: (_, key) => (key === Symbol.toPrimitive ? (): number => 0 : ANYTHING),
+  apply: () => ANYTHING,
+  set: () => true,
+});
 
 /** How a build of Espruino lays out its blocks. */
 export interface BlockLayout {
@@ -62,19 +66,19 @@ export function residentBlocks(code: string, layout: BlockLayout): number {
   const bufferBlocks = (buffer: ArrayBufferLike): number => {
     if (seen.has(buffer)) return 1;
     seen.add(buffer);
-    return Blocks.typedArray + (inFlash.has(buffer) ? 0 : Math.ceil(buffer.byteLength / layout.blockBytes));
+    return TYPED_ARRAY_BLOCKS + (inFlash.has(buffer) ? 0 : Math.ceil(buffer.byteLength / layout.blockBytes));
   };
   const blocksOf = (value: unknown): number => {
     if (typeof value === 'number') return Number.isInteger(value) && Math.abs(value) < layout.smallNumbers ? 0 : 1;
     if (typeof value !== 'object' && typeof value !== 'function') return value === undefined ? 0 : 1;
     if (value === null || seen.has(value)) return 0;
     seen.add(value);
-    if (typeof value === 'function') return Blocks.function + value.length;
+    if (typeof value === 'function') return FUNCTION_BLOCKS + value.length;
     if (ArrayBuffer.isView(value)) return bufferBlocks(value.buffer);
     const members = Object.entries(value).map(
       ([key, member]) => (key.length > layout.nameBytes ? 2 : 1) + blocksOf(member),
     );
     return members.reduce((sum, blocks) => sum + blocks, 1);
   };
-  return roots.reduce<number>((sum, root) => sum + blocksOf(root), Blocks.interpreter);
+  return roots.reduce<number>((sum, root) => sum + blocksOf(root), INTERPRETER_BLOCKS);
 }

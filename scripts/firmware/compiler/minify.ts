@@ -3,7 +3,7 @@ import ts from 'typescript';
 import { descendants, parse } from './syntax.ts';
 
 /** Names that Espruino itself uses, and that an object literal of ours has too. */
-const ESPRUINO_MEMBERS = 'read write setup erase on force sum'.split(' ');
+const ESPRUINO_MEMBERS = 'read write erase sum force tx rx path scl sda bitrate'.split(' ');
 const LANGUAGE_OBJECTS = [Object.prototype, Array.prototype, String.prototype, DataView.prototype, Math];
 const TYPED_ARRAYS = Object.getPrototypeOf(Uint8Array.prototype);
 
