@@ -42,13 +42,17 @@ function columnsIn({ cells }: Row): number[] | undefined {
 
 function inTable(path: string, text: string, profile: Profile): Entry[] {
   const names = new Set(keysOf(profile).map(({ name }) => fold(name)));
-  const isKeyName = (cell: string): boolean => names.has(fold(cell.split('/')[0]));
+  const isKeyName = (cell: string): boolean => names.has(fold(cell).replace(/\/v?\d+$/, ''));
   const { rows } = readTable(path, text, isKeyName);
-  // Titles are skipped, but never a row that holds a key: a mistyped name must not leave a test key in place.
-  const holdsKey = ({ cells }: Row): boolean => cells.some(isKeyName) || toHalfWidth(cells.join()).search(SECRET) >= 0;
-  const columns = rows.map(columnsIn).find(Boolean);
+  const header = rows.find(columnsIn);
+  const columns = header && columnsIn(header);
+  // Titles are skipped, but nothing that may be a key: a mistyped name must not leave a test key in place.
+  const mayBeKey = ({ line, cells }: Row): boolean =>
+    cells.some(isKeyName) ||
+    toHalfWidth(cells.join()).search(SECRET) >= 0 ||
+    (line > (header?.line ?? 0) && cells.filter(Boolean).length > 1);
   return rows
-    .filter((row) => holdsKey(row) && !row.cells[0].startsWith('#'))
+    .filter((row) => mayBeKey(row) && !columnsIn(row) && !row.cells[0].startsWith('#'))
     .map(({ line, cells }) => {
       const filled = cells.filter((cell) => cell !== '');
       if (!columns && filled.length > 3) throw new InputError(`${path}:${line}: a row is a name, a version and hex`);

@@ -60,8 +60,8 @@ function buildProfile(data: DataMap): Profile {
     sample: byFullName(tree, 'sample', settings.sample),
     source: JSON.stringify(data),
   };
-  checkFiles(profile);
   checkKeys(profile);
+  checkFiles(profile);
   at(['regionFactor', 'field'], () => issueFiles(profile));
   return profile;
 }

@@ -17,7 +17,7 @@ export interface Table {
 export const LINE_LIMIT_CHARACTERS = 100_000;
 const SEPARATORS = [',', ';', '\t', '，', '；', '|', '='];
 const LINES_SEARCHED = 30;
-const OPTIONS: Options = { relax_column_count: true, relax_quotes: true, ltrim: true, record_delimiter: '\n' };
+const OPTIONS: Options = { relax_column_count: true, relax_quotes: true, trim: true, record_delimiter: '\n' };
 
 /** Whether a file is a table and not YAML or JSON: by its ending, or else by its first line. */
 export function isTable(path: string, text: string): boolean {

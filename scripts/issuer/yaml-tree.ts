@@ -74,21 +74,24 @@ class TreeReader {
   }
 }
 
-/** The parser needs seconds to give up on a long run of opening brackets. */
-function refuseDeepBrackets(text: string, origin: string): void {
+/** The parser needs seconds to give up on a long run of opening brackets or dashes. */
+function refuseDeepLines(text: string, origin: string): void {
   let depth = 0;
+  let dashes = 0;
   let line = 1;
   for (const token of new Lexer().lex(text)) {
     if (token === '[' || token === '{') depth++;
     else if (token === ']' || token === '}') depth--;
-    else if (token.includes('\n')) line += token.split('\n').length - 1;
-    if (depth > NESTING_LIMIT) throw new InputError(`${origin}:${line}: ${CAUSES.RESOURCE_EXHAUSTION}`);
+    else if (token === '-' || token === '?') dashes++;
+    else if (token.includes('\n')) [line, dashes] = [line + token.split('\n').length - 1, 0];
+    if (Math.max(depth, dashes) > NESTING_LIMIT)
+      throw new InputError(`${origin}:${line}: ${CAUSES.RESOURCE_EXHAUSTION}`);
   }
 }
 
 /** Reads YAML, and so JSON, with every value as the text that was written: `007` and 18-digit numbers survive. */
 export function parseYamlTree(text: string, origin: string): YamlTree {
-  refuseDeepBrackets(text, origin);
+  refuseDeepLines(text, origin);
   const lineCounter = new LineCounter();
   const document = parseDocument(text, { schema: 'failsafe', lineCounter, uniqueKeys: false, prettyErrors: false });
   const [error] = document.errors;
