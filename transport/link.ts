@@ -18,6 +18,8 @@ export interface Link {
    * settles promptly: with the answer if that came first, or else with a LinkError. `powerOn` brings the card back.
    */
   cutPower?(): Promise<void>;
+  /** On a serial port: its DTR and RTS lines, which may switch the card's supply. True asserts a line. */
+  setSignals?(signals: { dtr?: boolean; rts?: boolean }): Promise<void>;
 }
 
 /** The card or its reader cannot be reached. The message is one line with a hint. */

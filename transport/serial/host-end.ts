@@ -1,7 +1,7 @@
 // The terminal's end of the serial link: one request at a time, repeated until it is answered.
 import { randomBytes } from 'node:crypto';
 import { nodeBytes } from '../../hal/node/bytes.ts';
-import { type ByteStream, openSerialPort } from '../../hal/node/serial-port.ts';
+import { type ByteStream, openSerialPort, type SerialStream } from '../../hal/node/serial-port.ts';
 import { createTextLine, onText } from '../../hal/node/text-line.ts';
 import { type Link, LinkError } from '../link.ts';
 import { createFramer, Frame, type Framer, Kind, receiveFrames, resendFrame, sendFrame } from './frames.ts';
@@ -148,6 +148,31 @@ export function linkOverStream(stream: ByteStream, name: string, timing: Partial
   return new SerialLink(stream, name, { ...DEFAULT_TIMING, ...timing });
 }
 
+/** A board on USB takes its port with it when it loses power, so a reset opens a port that has gone away again. */
 export async function openSerialLink(path: string): Promise<Link> {
-  return linkOverStream(await openSerialPort(path, SERIAL_BAUD_RATE), path);
+  let port: SerialStream;
+  let link: Link;
+  let lost = false;
+  const open = async (): Promise<void> => {
+    port = await openSerialPort(path, SERIAL_BAUD_RATE);
+    lost = false;
+    port.onClose(() => (lost = true));
+    link = linkOverStream(port, path);
+  };
+  const reset = async (): Promise<Uint8Array> => {
+    if (lost) await link.close().then(open);
+    return link.reset();
+  };
+  await open();
+  return {
+    powerOn: reset,
+    reset,
+    powerOff: (): Promise<void> => link.powerOff(),
+    transmit: (command): Promise<Uint8Array> => link.transmit(command),
+    setSignals: (signals): Promise<void> => port.setSignals(signals),
+    close(): Promise<void> {
+      lost = false;
+      return link.close();
+    },
+  };
 }

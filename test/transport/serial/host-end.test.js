@@ -1,3 +1,4 @@
+import { rmSync, symlinkSync } from 'node:fs';
 import test from 'ava';
 import fc from 'fast-check';
 import { toHex } from '../../../hal/node/hex.ts';
@@ -24,21 +25,26 @@ function connect(timing) {
   return { card, line, link: linkOverStream(line, 'port', { repeatMs: 1, ...timing }) };
 }
 
-async function overPty(t) {
-  const { near, far, unplug } = await ptyPair(t);
+async function serveMirror(t, path) {
   const stop = new AbortController();
   let serving;
   await new Promise((onStatus) => {
-    serving = serveSerial(createMirrorCard(), far, { signal: stop.signal, onStatus }).catch((error) => error);
+    serving = serveSerial(createMirrorCard(), path, { signal: stop.signal, onStatus }).catch((error) => error);
   });
-  const link = await openSerialLink(near);
-  t.teardown(async () => {
-    await link.close();
+  t.teardown(() => {
     stop.abort();
-    await serving;
+    return serving;
   });
+  return { serving };
+}
+
+async function overPty(t) {
+  const { near, far, unplug } = await ptyPair(t);
+  const { serving } = await serveMirror(t, far);
+  const link = await openSerialLink(near);
+  t.teardown(() => link.close());
   t.is(toHex(await link.powerOn()), MIRROR_ATR);
-  return { link, serving, unplug };
+  return { link, near, serving, unplug };
 }
 
 testWithPackages('socat')('every size crosses a pty, and what is longer is refused', async (t) => {
@@ -47,13 +53,21 @@ testWithPackages('socat')('every size crosses a pty, and what is longer is refus
   await t.throwsAsync(link.transmit(new Uint8Array(511)), linkError(/511 bytes is too long/));
 });
 
-testWithPackages('socat')('a pulled cable is reported at both ends', async (t) => {
-  const { link, serving, unplug } = await overPty(t);
-  await unplug();
-  await t.throwsAsync(link.transmit(COUNT), linkError(/near: the port has gone away/));
-  await t.throwsAsync(link.reset(), linkError(/near: the port has gone away/));
-  t.regex((await serving).message, /far: the port has gone away/);
-});
+testWithPackages('socat')(
+  'a pulled cable is reported at both ends, and a reset finds it plugged in again',
+  async (t) => {
+    const { link, near, serving, unplug } = await overPty(t);
+    await unplug();
+    await t.throwsAsync(link.transmit(COUNT), linkError(/near: the port has gone away/));
+    await t.throwsAsync(link.reset(), { message: /near: no such serial port/ });
+    t.regex((await serving).message, /far: the port has gone away/);
+    const again = await ptyPair(t);
+    rmSync(near, { force: true });
+    symlinkSync(again.near, near);
+    await serveMirror(t, again.far);
+    t.is(toHex(await link.reset()), MIRROR_ATR);
+  },
+);
 
 test('only printable characters and line feeds go over the line', async (t) => {
   const { line, link } = connect();
