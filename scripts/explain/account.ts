@@ -1,7 +1,7 @@
 // The medical account: clause 7 of the social command set.
 import { hexNumber, toHex } from '../../hal/node/hex.ts';
+import { formatCalendarValue } from '../issuer/dates.ts';
 import type { KeyRole } from '../issuer/profile.ts';
-import { formatTime } from '../terminal/account-answers.ts';
 import { TransactionType } from '../terminal/account-cryptograms.ts';
 import { BalanceKind, Instruction } from '../terminal/apdus.ts';
 import { fromBigEndian } from '../terminal/octets.ts';
@@ -23,7 +23,7 @@ const count = (name: string, lengthBytes: number): Item => [
 ];
 const digits = (name: string, lengthBytes: number): Item => [name, lengthBytes, toHex];
 
-const TIME: Item = ['time', 7, formatTime];
+const TIME: Item = ['time', 7, (bytes): string => formatCalendarValue(toHex(bytes))];
 const DAY: Item = ['starting day', 2, (bytes): string => toHex(bytes).replace(/^../, '$&-')];
 const YEAR = digits('payment year', 2);
 const COUNTER = count('counter', 2);

@@ -47,3 +47,6 @@ export interface KnownState {
 }
 
 export type Block = 'for now' | 'for good';
+
+/** Stands for the value of a field that was written as ciphertext. */
+export const ENCIPHERED = '(enciphered)';

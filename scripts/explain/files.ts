@@ -4,7 +4,7 @@ import type { Access, ElementaryFile } from '../issuer/profile.ts';
 import { Instruction, RecordMode } from '../terminal/apdus.ts';
 import { Status } from '../terminal/status.ts';
 import type { AnswerReader, Conversation, Step } from './conversation.ts';
-import type { Explanation } from './explanation.ts';
+import { ENCIPHERED, type Explanation } from './explanation.ts';
 import { addBinaryValues, fieldsOfRecord, rawValue, recordValues } from './field-values.ts';
 import { followMac, MAC_BYTES } from './security.ts';
 
@@ -172,7 +172,7 @@ export function updateRecord(card: Conversation, step: Step): undefined {
   else if (data?.length) out.values.push(rawValue(data));
   else if (file && out.record !== undefined) {
     const fields = fieldsOfRecord(file, out.record);
-    out.values.push(...fields.map(({ name, labelZh }) => ({ name, labelZh, value: '(enciphered)' })));
+    out.values.push(...fields.map(({ name, labelZh }) => ({ name, labelZh, value: ENCIPHERED })));
   }
 }
 

@@ -1,0 +1,77 @@
+import { once } from 'node:events';
+import { basename } from 'node:path';
+import type { Command } from 'commander';
+import { InputError } from '../../../hal/node/errors.ts';
+import { type ExplainedEntry, explainEntry, guessFromLog, type Log } from '../../explain/explain-log.ts';
+import { createExplainer } from '../../explain/explainer.ts';
+import { formatExchange, formatReset } from '../../explain/format.ts';
+import { Timeline } from '../../explain/timeline.ts';
+import { parseProfile } from '../../issuer/parse-profile.ts';
+import type { Profile } from '../../issuer/profile.ts';
+import { checkReportPath, writeReport } from '../../report/report-file.ts';
+import { inputName } from '../../text/chunks.ts';
+import { readLog } from '../../text/log.ts';
+import { printable } from '../../text/printable.ts';
+import { examples } from '../arguments.ts';
+
+const BUILT_IN_PROFILES = ['health', 'health-2012', 'social', 'social-sm4'];
+
+function loadProfile(name: string): Profile {
+  return parseProfile(`format: 1\nextends: ${JSON.stringify(name)}`, '--profile');
+}
+
+interface Options {
+  readonly profile?: string;
+  readonly html?: string;
+}
+
+/** Waits for a slow reader, so that a long log never piles up in memory. */
+async function write(stream: NodeJS.WriteStream, text: string): Promise<void> {
+  if (text !== '' && !stream.write(text)) await once(stream, 'drain');
+}
+
+async function openLog(path: string, named: string | undefined): Promise<{ log: Log; profile: Profile; how: string }> {
+  if (named !== undefined) return { profile: loadProfile(named), log: readLog(path), how: '' };
+  const candidates = BUILT_IN_PROFILES.map((name) => loadProfile(name));
+  const { log, profile, founded } = await guessFromLog(readLog(path), candidates);
+  const how = founded ? ', guessed from the log' : ', assumed: the log does not tell; choose with --profile';
+  return { log, profile, how };
+}
+
+function asText(entry: ExplainedEntry): string {
+  if (entry.kind === 'exchange') return formatExchange(entry.command, entry.response, entry.explanation);
+  return entry.kind === 'reset' ? formatReset(entry.atr) : '';
+}
+
+async function decode(path: string, options: Options): Promise<void> {
+  if (options.html !== undefined) checkReportPath(options.html);
+  const name = inputName(path);
+  const { log, profile, how } = await openLog(path, options.profile);
+  const explainer = createExplainer(profile);
+  const timeline = options.html === undefined ? undefined : new Timeline(basename(name), profile);
+  let heading = `# profile ${profile.name}${how}\n`;
+  for await (const batch of log) {
+    let [text, warnings] = ['', ''];
+    for (const entry of batch) {
+      const explained = explainEntry(explainer, entry);
+      timeline?.add(explained, explainer.state());
+      if (entry.kind === 'unreadable') warnings += `${printable(`${name}:${entry.line}: skipped: ${entry.reason}`)}\n`;
+      else [text, heading] = [text + heading + (timeline ? '' : asText(explained)), ''];
+    }
+    await write(process.stderr, warnings);
+    await write(process.stdout, text);
+  }
+  if (heading !== '') throw new InputError(`${name}: has no exchange; a log has lines such as "> 00A40000023F00"`);
+  if (timeline && options.html !== undefined) writeReport(options.html, timeline.render());
+}
+
+export function register(program: Command): void {
+  program
+    .command('decode')
+    .description('explain a log of APDUs: commands, files, fields and status words')
+    .argument('<log>', "refcos's own log, or the output of scriptor or pcscd --apdu; - is standard input")
+    .option('--profile <profile>', "the card's profile, by name or path (default: guessed from the log)")
+    .option('--html <file>', "write a page with the timeline and the card's state at each step")
+    .addHelpText('after', examples('refcos decode reader.log', 'refcos decode reader.log --html reader.html'))
+    .action(decode);
+}
