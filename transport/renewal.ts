@@ -31,3 +31,17 @@ export async function renewCard(link: Link): Promise<void> {
     `the card answered ${answer} when asked to renew itself; serve it with \`refcos serve --renewable\``,
   );
 }
+
+/** The same link with `renew`. Only on a user's word: on a real card, an unknown proprietary command may do anything. */
+export function withRenewal(link: Link): Link {
+  return {
+    powerOn: (): Promise<Uint8Array> => link.powerOn(),
+    powerOff: (): Promise<void> => link.powerOff(),
+    reset: (): Promise<Uint8Array> => link.reset(),
+    transmit: (command): Promise<Uint8Array> => link.transmit(command),
+    close: (): Promise<void> => link.close(),
+    cutPower: link.cutPower?.bind(link),
+    setSignals: link.setSignals?.bind(link),
+    renew: link.renew?.bind(link) ?? ((): Promise<void> => link.reset().then(() => renewCard(link))),
+  };
+}
