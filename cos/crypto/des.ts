@@ -42,83 +42,83 @@ function finalPermutation(block: Int32Array): void {
   swapBits(block, 1, 4, 0x0f0f0f0f);
 }
 
-export function createDes(): BlockCipher {
-  const sp = createRoundTable();
-  const pc2 = createKeyTable();
+const SP = createRoundTable();
+const PC2 = createKeyTable();
 
-  /** Sixteen rounds under the key whose schedule starts at `first`; `step` is 2 to encrypt and -2 to decrypt. */
-  function rounds(schedule: Int32Array, block: Int32Array, first: number, step: number): void {
-    let left = block[0];
-    let right = block[1];
-    let odd = 0;
-    let even = 0;
-    const start = step > 0 ? first : first + Des.keyWords - 2;
-    const end = start + 16 * step;
-    for (let at = start; at !== end; at += step) {
-      odd = ((right >>> 4) | (right << 28)) ^ schedule[at];
-      even = right ^ schedule[at + 1];
-      left ^= sp[(odd >> 24) & 63] ^ sp[128 | ((odd >> 16) & 63)] ^ sp[256 | ((odd >> 8) & 63)] ^ sp[384 | (odd & 63)];
-      left ^= sp[64 | ((even >> 24) & 63)] ^ sp[192 | ((even >> 16) & 63)] ^ sp[320 | ((even >> 8) & 63)];
-      odd = left ^ sp[448 | (even & 63)];
-      left = right;
-      right = odd;
-    }
-    block[0] = right;
-    block[1] = left;
+/** Sixteen rounds under the key whose schedule starts at `first`; `step` is 2 to encrypt and -2 to decrypt. */
+function rounds(schedule: Int32Array, block: Int32Array, first: number, step: number): void {
+  let left = block[0];
+  let right = block[1];
+  let odd = 0;
+  let even = 0;
+  const start = step > 0 ? first : first + Des.keyWords - 2;
+  const end = start + 16 * step;
+  for (let at = start; at !== end; at += step) {
+    odd = ((right >>> 4) | (right << 28)) ^ schedule[at];
+    even = right ^ schedule[at + 1];
+    left ^= SP[(odd >> 24) & 63] ^ SP[128 | ((odd >> 16) & 63)] ^ SP[256 | ((odd >> 8) & 63)] ^ SP[384 | (odd & 63)];
+    left ^= SP[64 | ((even >> 24) & 63)] ^ SP[192 | ((even >> 16) & 63)] ^ SP[320 | ((even >> 8) & 63)];
+    odd = left ^ SP[448 | (even & 63)];
+    left = right;
+    right = odd;
   }
+  block[0] = right;
+  block[1] = left;
+}
 
-  /** PC-2 of C, whose table starts at 0, or of D, whose table starts at 112. */
-  function choose(half: number, at: number): number {
-    const high = pc2[at + (half >> 24)] | pc2[at + 16 + ((half >> 20) & 15)] | pc2[at + 32 + ((half >> 16) & 15)];
-    const low = pc2[at + 48 + ((half >> 12) & 15)] | pc2[at + 64 + ((half >> 8) & 15)];
-    return high | low | pc2[at + 80 + ((half >> 4) & 15)] | pc2[at + 96 + (half & 15)];
+/** PC-2 of C, whose table starts at 0, or of D, whose table starts at 112. */
+function choose(half: number, at: number): number {
+  const high = PC2[at + (half >> 24)] | PC2[at + 16 + ((half >> 20) & 15)] | PC2[at + 32 + ((half >> 16) & 15)];
+  const low = PC2[at + 48 + ((half >> 12) & 15)] | PC2[at + 64 + ((half >> 8) & 15)];
+  return high | low | PC2[at + 80 + ((half >> 4) & 15)] | PC2[at + 96 + (half & 15)];
+}
+
+function expandSingleKey(key: Uint8Array, offsetBytes: number, schedule: Int32Array, first: number): void {
+  let c = 0;
+  let d = 0;
+  // PC-1 reads the key in columns.
+  for (let row = 0; row < Des.keyBytes; row++) {
+    const bits = key[offsetBytes + row];
+    c |= (((bits & 128) << 17) | ((bits & 64) << 10) | ((bits & 32) << 3) | ((bits & 16) >> 4)) << row;
+    d |= (((bits & 2) << 23) | ((bits & 4) << 14) | ((bits & 8) << 5)) << row;
   }
-
-  function expandSingleKey(key: Uint8Array, offsetBytes: number, schedule: Int32Array, first: number): void {
-    let c = 0;
-    let d = 0;
-    // PC-1 reads the key in columns.
-    for (let row = 0; row < Des.keyBytes; row++) {
-      const bits = key[offsetBytes + row];
-      c |= (((bits & 128) << 17) | ((bits & 64) << 10) | ((bits & 32) << 3) | ((bits & 16) >> 4)) << row;
-      d |= (((bits & 2) << 23) | ((bits & 4) << 14) | ((bits & 8) << 5)) << row;
-    }
-    d = (d >>> 4) | (c & 15);
-    c >>>= 4;
-    for (let round = 0; round < 16; round++) {
-      const shift = 1 + ((Des.doubleShifts >> round) & 1);
-      c = ((c << shift) | (c >> (28 - shift))) & Des.halfMask;
-      d = ((d << shift) | (d >> (28 - shift))) & Des.halfMask;
-      const fromC = choose(c, 0);
-      const fromD = choose(d, 112);
-      schedule[first + 2 * round] = (fromC & ~0xffff) | (fromD >> 16);
-      schedule[first + 2 * round + 1] = (fromC << 16) | (fromD & 0xffff);
-    }
+  d = (d >>> 4) | (c & 15);
+  c >>>= 4;
+  for (let round = 0; round < 16; round++) {
+    const shift = 1 + ((Des.doubleShifts >> round) & 1);
+    c = ((c << shift) | (c >> (28 - shift))) & Des.halfMask;
+    d = ((d << shift) | (d >> (28 - shift))) & Des.halfMask;
+    const fromC = choose(c, 0);
+    const fromD = choose(d, 112);
+    schedule[first + 2 * round] = (fromC & ~0xffff) | (fromD >> 16);
+    schedule[first + 2 * round + 1] = (fromC << 16) | (fromD & 0xffff);
   }
+}
 
-  function expandKey(key: Uint8Array, keyBytes: number, schedule: Int32Array): void {
-    expandSingleKey(key, 0, schedule, 0);
-    schedule[Des.isTriple] = keyBytes > Des.keyBytes ? 1 : 0;
-    if (keyBytes > Des.keyBytes) expandSingleKey(key, Des.keyBytes, schedule, Des.keyWords);
-  }
+function expandKey(key: Uint8Array, keyBytes: number, schedule: Int32Array): void {
+  expandSingleKey(key, 0, schedule, 0);
+  schedule[Des.isTriple] = keyBytes > Des.keyBytes ? 1 : 0;
+  if (keyBytes > Des.keyBytes) expandSingleKey(key, Des.keyBytes, schedule, Des.keyWords);
+}
 
-  function run(schedule: Int32Array, block: Int32Array, step: number): void {
-    initialPermutation(block);
+function run(schedule: Int32Array, block: Int32Array, step: number): void {
+  initialPermutation(block);
+  rounds(schedule, block, 0, step);
+  if (schedule[Des.isTriple] !== 0) {
+    rounds(schedule, block, Des.keyWords, -step);
     rounds(schedule, block, 0, step);
-    if (schedule[Des.isTriple] !== 0) {
-      rounds(schedule, block, Des.keyWords, -step);
-      rounds(schedule, block, 0, step);
-    }
-    finalPermutation(block);
   }
+  finalPermutation(block);
+}
 
-  function encrypt(schedule: Int32Array, block: Int32Array): void {
-    run(schedule, block, 2);
-  }
+function encrypt(schedule: Int32Array, block: Int32Array): void {
+  run(schedule, block, 2);
+}
 
-  function decrypt(schedule: Int32Array, block: Int32Array): void {
-    run(schedule, block, -2);
-  }
+function decrypt(schedule: Int32Array, block: Int32Array): void {
+  run(schedule, block, -2);
+}
 
+export function createDes(): BlockCipher {
   return { blockBytes: Des.blockBytes, expandKey, encrypt, decrypt };
 }

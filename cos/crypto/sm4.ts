@@ -49,63 +49,63 @@ function createKeyConstants(): Int32Array {
   return constants;
 }
 
+const SBOX = createSbox();
+const T0 = createRoundTable(SBOX, 24);
+const T1 = createRoundTable(SBOX, 16);
+const T2 = createRoundTable(SBOX, 8);
+const T3 = createRoundTable(SBOX, 0);
+const CK = createKeyConstants();
+
+/** Clause 7.1, four rounds a turn, so that the words need not be moved. */
+function run(schedule: Int32Array, block: Int32Array, firstRound: number, step: number): void {
+  let x0 = block[0];
+  let x1 = block[1];
+  let x2 = block[2];
+  let x3 = block[3];
+  let t = 0;
+  for (let round = firstRound; round >= 0 && round < Sm4.rounds; round += 4 * step) {
+    t = x1 ^ x2 ^ x3 ^ schedule[round];
+    x0 ^= T0[t >>> 24] ^ T1[(t >> 16) & 255] ^ T2[(t >> 8) & 255] ^ T3[t & 255];
+    t = x2 ^ x3 ^ x0 ^ schedule[round + step];
+    x1 ^= T0[t >>> 24] ^ T1[(t >> 16) & 255] ^ T2[(t >> 8) & 255] ^ T3[t & 255];
+    t = x3 ^ x0 ^ x1 ^ schedule[round + 2 * step];
+    x2 ^= T0[t >>> 24] ^ T1[(t >> 16) & 255] ^ T2[(t >> 8) & 255] ^ T3[t & 255];
+    t = x0 ^ x1 ^ x2 ^ schedule[round + 3 * step];
+    x3 ^= T0[t >>> 24] ^ T1[(t >> 16) & 255] ^ T2[(t >> 8) & 255] ^ T3[t & 255];
+  }
+  block[0] = x3;
+  block[1] = x2;
+  block[2] = x1;
+  block[3] = x0;
+}
+
+/** Clause 7.3. */
+function expandKey(key: Uint8Array, _keyBytes: number, schedule: Int32Array): void {
+  let k0 = readWord(key, 0) ^ 0xa3b1bac6;
+  let k1 = readWord(key, 4) ^ 0x56aa3350;
+  let k2 = readWord(key, 8) ^ 0x677d9197;
+  let k3 = readWord(key, 12) ^ 0xb27022dc;
+  let t = 0;
+  for (let round = 0; round < Sm4.rounds; round++) {
+    t = k1 ^ k2 ^ k3 ^ CK[round];
+    t = (SBOX[t >>> 24] << 24) | (SBOX[(t >> 16) & 255] << 16) | (SBOX[(t >> 8) & 255] << 8) | SBOX[t & 255];
+    t ^= k0 ^ (t << 13) ^ (t >>> 19) ^ (t << 23) ^ (t >>> 9);
+    k0 = k1;
+    k1 = k2;
+    k2 = k3;
+    k3 = t;
+    schedule[round] = t;
+  }
+}
+
+function encrypt(schedule: Int32Array, block: Int32Array): void {
+  run(schedule, block, 0, 1);
+}
+
+function decrypt(schedule: Int32Array, block: Int32Array): void {
+  run(schedule, block, Sm4.rounds - 1, -1);
+}
+
 export function createSm4(): BlockCipher {
-  const sbox = createSbox();
-  const t0 = createRoundTable(sbox, 24);
-  const t1 = createRoundTable(sbox, 16);
-  const t2 = createRoundTable(sbox, 8);
-  const t3 = createRoundTable(sbox, 0);
-  const keyConstants = createKeyConstants();
-
-  /** Clause 7.1, four rounds a turn, so that the words need not be moved. */
-  function run(schedule: Int32Array, block: Int32Array, firstRound: number, step: number): void {
-    let x0 = block[0];
-    let x1 = block[1];
-    let x2 = block[2];
-    let x3 = block[3];
-    let t = 0;
-    for (let round = firstRound; round >= 0 && round < Sm4.rounds; round += 4 * step) {
-      t = x1 ^ x2 ^ x3 ^ schedule[round];
-      x0 ^= t0[t >>> 24] ^ t1[(t >> 16) & 255] ^ t2[(t >> 8) & 255] ^ t3[t & 255];
-      t = x2 ^ x3 ^ x0 ^ schedule[round + step];
-      x1 ^= t0[t >>> 24] ^ t1[(t >> 16) & 255] ^ t2[(t >> 8) & 255] ^ t3[t & 255];
-      t = x3 ^ x0 ^ x1 ^ schedule[round + 2 * step];
-      x2 ^= t0[t >>> 24] ^ t1[(t >> 16) & 255] ^ t2[(t >> 8) & 255] ^ t3[t & 255];
-      t = x0 ^ x1 ^ x2 ^ schedule[round + 3 * step];
-      x3 ^= t0[t >>> 24] ^ t1[(t >> 16) & 255] ^ t2[(t >> 8) & 255] ^ t3[t & 255];
-    }
-    block[0] = x3;
-    block[1] = x2;
-    block[2] = x1;
-    block[3] = x0;
-  }
-
-  /** Clause 7.3. */
-  function expandKey(key: Uint8Array, _keyBytes: number, schedule: Int32Array): void {
-    let k0 = readWord(key, 0) ^ 0xa3b1bac6;
-    let k1 = readWord(key, 4) ^ 0x56aa3350;
-    let k2 = readWord(key, 8) ^ 0x677d9197;
-    let k3 = readWord(key, 12) ^ 0xb27022dc;
-    let t = 0;
-    for (let round = 0; round < Sm4.rounds; round++) {
-      t = k1 ^ k2 ^ k3 ^ keyConstants[round];
-      t = (sbox[t >>> 24] << 24) | (sbox[(t >> 16) & 255] << 16) | (sbox[(t >> 8) & 255] << 8) | sbox[t & 255];
-      t ^= k0 ^ (t << 13) ^ (t >>> 19) ^ (t << 23) ^ (t >>> 9);
-      k0 = k1;
-      k1 = k2;
-      k2 = k3;
-      k3 = t;
-      schedule[round] = t;
-    }
-  }
-
-  function encrypt(schedule: Int32Array, block: Int32Array): void {
-    run(schedule, block, 0, 1);
-  }
-
-  function decrypt(schedule: Int32Array, block: Int32Array): void {
-    run(schedule, block, Sm4.rounds - 1, -1);
-  }
-
   return { blockBytes: Sm4.blockBytes, expandKey, encrypt, decrypt };
 }

@@ -47,8 +47,12 @@ export function startInterpreter(command: readonly string[], folder: string): By
     output = (output + bytes).slice(-KEPT_OUTPUT_LETTERS);
   });
   const ended = new Promise<string>((resolve) => {
-    child.on('error', ({ code }: NodeJS.ErrnoException) => resolve(`cannot run ${program} (${code}); check ESPRUINO_BIN`));
-    child.on('close', () => resolve(/Uncaught .*/.exec(output)?.[0] ?? `${program} has ended; is it Espruino 2v26 or later?`));
+    child.on('error', ({ code }: NodeJS.ErrnoException) =>
+      resolve(`cannot run ${program} (${code}); check ESPRUINO_BIN`),
+    );
+    child.on('close', () =>
+      resolve(/Uncaught .*/.exec(output)?.[0] ?? `${program} has ended; is it Espruino 2v26 or later?`),
+    );
   }).finally(() => {
     running = false;
     closeSync(pipe);

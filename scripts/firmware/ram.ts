@@ -82,3 +82,7 @@ export function residentBlocks(code: string, layout: BlockLayout): number {
   };
   return roots.reduce<number>((sum, root) => sum + blocksOf(root), INTERPRETER_BLOCKS);
 }
+
+export function neededBlocks(code: string, blockBytes: number): number {
+  return residentBlocks(code, { blockBytes, nameBytes: 4, smallNumbers: 4096 }) + 400;
+}

@@ -12,6 +12,7 @@ export const enum StorageFile {
 
 const HEADER_BYTES = 32;
 const WORD_BYTES = 4;
+export const SEED_BYTES = 16;
 /** For the three small files, with their headers. */
 export const STORAGE_OVERHEAD_BYTES = 384;
 

@@ -11,7 +11,12 @@ const FLASH_WORD_BYTES = 4;
 const EEPROM: Geometry = { sizeBytes: 0x10000, pageBytes: 128, unitBytes: 128 };
 
 /** True takes the board's usual pins. Text names two, as in `B6,B7`. */
-export type PinChoice = boolean | string | undefined;
+type PinChoice = boolean | string;
+
+export interface Peripherals {
+  readonly pn532?: PinChoice;
+  readonly eeprom?: PinChoice;
+}
 
 export interface Wiring {
   /** Statements that define `memory`. */
@@ -29,7 +34,11 @@ function choosePins(board: Board, part: 'pn532' | 'eeprom', choice: true | strin
   if (!board.pins) throw new InputError(`--${part}: ${board.title} has no pins`);
   const { names, [part]: usual } = board.pins;
   if (choice === true) return usual;
-  const pins = choice.normalize('NFKC').toUpperCase().trim().split(/[\s,]+/);
+  const pins = choice
+    .normalize('NFKC')
+    .toUpperCase()
+    .trim()
+    .split(/[\s,]+/);
   if (pins.length === 2 && pins[0] !== pins[1] && pins.every((pin) => names.test(pin))) return pins;
   const roles = part === 'pn532' ? 'TX,RX' : 'SCL,SDA';
   throw new InputError(`--${part} ${choice}: give two pins of the ${board.title} as ${roles}, such as ${usual.join()}`);
@@ -72,7 +81,7 @@ function wirePn532(board: Board, choice: true | string): Pick<Wiring, 'pn532Sour
   return { pn532Pins, pn532Source: source(board.pins.serial ?? `Serial.find(${tx})`, `tx: ${tx}, rx: ${rx}`) };
 }
 
-export function wire(board: Board, options: { pn532?: PinChoice; eeprom?: PinChoice }): Wiring {
+export function wire(board: Board, options: Peripherals): Wiring {
   const wiring = {
     ...(options.eeprom ? wireEeprom(board, options.eeprom) : wireFlash(board.flash)),
     ...(options.pn532 ? wirePn532(board, options.pn532) : {}),

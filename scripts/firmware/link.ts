@@ -1,0 +1,104 @@
+// A card whose firmware runs on Espruino's Linux program.
+import { createHash, randomBytes } from 'node:crypto';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { MemoryByte } from '../../hal/interfaces/memory.ts';
+import { type Link, LinkError } from '../../transport/link.ts';
+import { linkOverStream } from '../../transport/serial/host-end.ts';
+import { findBoard } from './boards.ts';
+import { buildFirmware, type Firmware } from './firmware.ts';
+import { startInterpreter } from './interpreter.ts';
+import { imageFor, needsOf, type Payload } from './payload.ts';
+import { loaderFor, packStorage, StorageFile } from './storage.ts';
+
+const FLASH_ADDRESS = 0x1000_0000;
+const FLASH_BYTES = 0x4_0000;
+/** A pipe loses nothing, so a request need hardly be repeated; and under a profiler the program is very slow. */
+const TIMING = { repeatMs: 30_000, resetTimeoutMs: 120_000, commandTimeoutMs: 120_000 };
+
+export interface InterpretedCard {
+  /** The program, after any wrapper and its options. */
+  readonly command: readonly string[];
+  readonly firmware: Firmware;
+  readonly image: Uint8Array;
+  /** Makes the challenges the same in each run. */
+  readonly seed?: number | string;
+}
+
+export class InterpreterLink implements Link {
+  private readonly folder = mkdtempSync(join(tmpdir(), 'refcos-espruino-'));
+  private running?: Link;
+  /** The end of the last process, which must not write to the flash once the next has started. */
+  private stopped: Promise<void> = Promise.resolve();
+  private issues = 0;
+  /** The folder holds the card's keys. */
+  private readonly removeFolder = (): void => rmSync(this.folder, { recursive: true, force: true });
+
+  constructor(private readonly card: InterpretedCard) {
+    process.once('exit', this.removeFolder);
+    this.issue();
+  }
+
+  async powerOn(): Promise<Uint8Array> {
+    await this.stopped;
+    this.running ??= linkOverStream(startInterpreter(this.card.command, this.folder), 'espruino', TIMING);
+    return this.running.powerOn();
+  }
+
+  reset(): Promise<Uint8Array> {
+    return this.powerOn();
+  }
+
+  /** Only the flash is left, as on a board that is unplugged. */
+  powerOff(): Promise<void> {
+    this.stopped = this.running?.close() ?? this.stopped;
+    this.running = undefined;
+    return this.stopped;
+  }
+
+  cutPower(): Promise<void> {
+    return this.powerOff();
+  }
+
+  transmit(command: Uint8Array): Promise<Uint8Array> {
+    return this.running?.transmit(command) ?? Promise.reject(new LinkError('espruino: the card has no power'));
+  }
+
+  async renew(): Promise<void> {
+    await this.powerOff();
+    this.issue();
+    await this.powerOn();
+  }
+
+  async close(): Promise<void> {
+    await this.powerOff();
+    process.off('exit', this.removeFolder);
+    this.removeFolder();
+  }
+
+  /** Writes the flash as `refcos flash` would leave it, with a new seed each time. */
+  private issue(): void {
+    const { firmware, image, seed = randomBytes(32).toString('hex') } = this.card;
+    const flash = new Uint8Array(FLASH_BYTES).fill(MemoryByte.erased);
+    const files = {
+      [StorageFile.code]: firmware.stored,
+      [StorageFile.seed]: createHash('sha256')
+        .update(`${seed}/${this.issues++}`)
+        .digest(),
+      [StorageFile.loader]: Buffer.from(loaderFor(firmware.board)),
+    };
+    flash.set(packStorage(files));
+    flash.set(image, firmware.board.flash.address - FLASH_ADDRESS);
+    writeFileSync(join(this.folder, 'espruino.flash'), flash);
+  }
+}
+
+export async function openInterpretedCard(
+  card: Payload,
+  command: readonly string[],
+  seed?: number | string,
+): Promise<InterpreterLink> {
+  const firmware = await buildFirmware(needsOf(card), findBoard('linux'));
+  return new InterpreterLink({ command, firmware, image: imageFor(card, firmware.wiring.geometry), seed });
+}
