@@ -155,12 +155,12 @@ export async function loseRights(session: Session): Promise<string> {
       (other) =>
         other !== directory && (other === parent || [directory.name, parent?.name].includes(other.parent ?? '')),
     );
-    const events: [string, () => Promise<unknown>][] = [
-      ['a reset', () => session.reset()],
-      ['a power-off', () => session.powerCycle()],
-      ...neighbours.map((other): [string, () => Promise<void>] => [`a visit to ${other.name}`, () => visit(other)]),
-    ];
-    for (const [event, happen] of events) {
+    const events: Record<string, () => Promise<unknown>> = {
+      'a reset': () => session.reset(),
+      'a power-off': () => session.powerCycle(),
+    };
+    for (const other of neighbours) events[`a visit to ${other.name}`] = (): Promise<void> => visit(other);
+    for (const [event, happen] of Object.entries(events)) {
       await session.open(probe.file, probe.access);
       await happen();
       await session.expect(`select ${directory.name}`, byName(directory));

@@ -129,7 +129,7 @@ async function refuseEverythingButCardBlock(session: Session): Promise<void> {
   const directory = doomedApplication(session, 1);
   const notBlocked = {
     text: 'a refusal other than 9303',
-    accepts: (status: number) => status !== BLOCKED_FOR_GOOD && REFUSED.accepts(status),
+    accepts: (status: number): boolean => status !== BLOCKED_FOR_GOOD && REFUSED.accepts(status),
   };
   const exceptions = { 'GET CHALLENGE': [Status.ok, BLOCKED_FOR_GOOD], 'CARD BLOCK': notBlocked };
   await session.enter(directory);
