@@ -17,7 +17,8 @@ const SETTINGS_BY_STRUCTURE: Record<FileSettings['structure'], Partial<Record<ke
   binary: { fields: 'must' },
   tagged: { fields: 'must', issued: 'may' },
   fixed: { fields: 'must', records: 'must', issued: 'may', tag: 'may' },
-  cyclic: { fields: 'must', records: 'must', issued: 'may', tag: 'may' },
+  // A tag would tie each record to its place, but those of a cycle move.
+  cyclic: { fields: 'must', records: 'must', issued: 'may' },
   index: { visits: 'must', erase: 'must' },
 };
 

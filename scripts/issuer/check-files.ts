@@ -10,6 +10,9 @@ import { MOST_RECORDS } from './profile-schema.ts';
 
 const MOST_TOTAL_BYTES = 60_000;
 const ACCOUNT_RECORD_BYTES = 28;
+/** The card writes the length of an FCI in one byte of BER. */
+const MOST_FCI_BYTES = 127;
+const TAG_AND_LENGTH_BYTES = 2;
 /** What fits the 255 bytes of one command beside a MAC, and beside a length byte and padding. */
 const MOST_RECORD_BYTES = { plain: 255, mac: 251, 'cipher-mac': 239 };
 /** ISO/IEC 7816-4, 5.3.1.1 reserves 3FFF and FFFF. */
@@ -30,12 +33,23 @@ function checkPlaceInTree(directory: Directory, earlier: readonly Directory[]): 
   if (!names.includes(directory.parent ?? '')) {
     throw fault(directory, ['parent'], `must name an earlier directory${suggestion(directory.parent ?? '', names)}`);
   }
+  if (earlier.some(({ name, application }) => name === directory.parent && application)) {
+    throw fault(directory, ['parent'], `${directory.parent} is an application, whose block would not reach a DF in it`);
+  }
   if (RESERVED_FIDS.includes(directory.fid)) throw fault(directory, ['fid'], 'is reserved');
   for (const other of earlier) {
     if (fold(other.name) === fold(directory.name)) throw fault(directory, [], `has the same name as ${other.name}`);
     if (other.fid === directory.fid) throw fault(directory, ['fid'], `${other.name} has this FID`);
     if (other.dfName === directory.dfName) throw fault(directory, ['dfName'], `${other.name} has this DF name`);
   }
+}
+
+function checkFci(directory: Directory): void {
+  const items = [directory.dfName, directory.proprietaryFci].filter((hex) => hex !== undefined);
+  const fciBytes = items.reduce((sum, hex) => sum + TAG_AND_LENGTH_BYTES + hex.length / 2, 0);
+  if (fciBytes <= MOST_FCI_BYTES) return;
+  const cause = `with the DF name, the FCI holds ${fciBytes} bytes, but it has room for ${MOST_FCI_BYTES}`;
+  throw fault(directory, ['proprietaryFci'], cause);
 }
 
 function checkIdentity(profile: Profile, directory: Directory, file: ElementaryFile): void {
@@ -113,6 +127,7 @@ export function checkFiles(profile: Profile): void {
   let totalBytes = 0;
   for (const [index, directory] of profile.directories.entries()) {
     checkPlaceInTree(directory, profile.directories.slice(0, index));
+    checkFci(directory);
     for (const file of directory.files) {
       checkIdentity(profile, directory, file);
       checkRecords(directory, file);

@@ -48,6 +48,9 @@ function buildProfile(data: DataMap): Profile {
   const settings = readSettings(expandLikes(data));
   const { name, commandSet, algorithm, protocol, sessionKeyFill, macFold, historicalBytes, pin, serialCopy } = settings;
   if (pin && commandSet !== 'social') throw new ProfileFault(['pin'], 'only the social command set has a PIN');
+  if (protocol === 't0' && commandSet === 'health') {
+    throw new ProfileFault(['protocol'], 't0 needs GET RESPONSE, which only the social command set has');
+  }
   const tree = { name, directories: buildDirectories(settings) };
   const profile: Profile = {
     ...{ name, title: settings.title ?? name, commandSet, algorithm, protocol, sessionKeyFill, macFold },

@@ -126,7 +126,7 @@ const directory = settings({
   fid: hexValue(2).optional(),
   parent: z.string().optional(),
   dfName: hex(1, 16),
-  proprietaryFci: hex(0, 64).optional(),
+  proprietaryFci: hex(0, 255).optional(),
   application: yesOrNo.default(false),
   accountLog: z.string().optional(),
   keys: byName(key).default({}),

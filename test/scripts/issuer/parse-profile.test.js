@@ -134,6 +134,7 @@ test('the limits of the card are refused one past their edge', (t) => {
     [(n) => SMALL + binary('EF03', n), 32_767, /from 1 to 32767/],
     [(n) => SMALL + binary('EF03', 30_000) + binary('EF04', n - 30_025), 60_000, /the files have 60001 bytes/],
     [(n) => enciphered.replace('length: 10', `length: ${n}`), 239, /cipher-mac carries 239/],
+    [(n) => `${SMALL}    proprietaryFci: ${'00'.repeat(n - 9)}`, 127, /:37: .*the FCI holds 128 bytes/],
   ]) {
     t.notThrows(() => parse(make(edge)));
     refuses(t, () => parse(make(edge + 1)), message);
@@ -145,11 +146,30 @@ test('the limits of the card are refused one past their edge', (t) => {
 test('the account, indexes and special keys have what they need', (t) => {
   const inDf04 = (changes) => variant('social', `directories: { DF04: ${changes} }`);
   refuses(t, inDf04('{ accountLog: EF15 }'), /my.yaml:3: .* cyclic file of DF04 with records of 28 bytes/);
-  refuses(t, inDf04('{ keys: { DTK_DF04: remove } }'), /needs a key with the role tac/);
   refuses(t, inDf04('{ keys: { STK_DF04: remove } }'), /social.yaml:\d+ \(extended by my.yaml\): .* carries a MAC/);
   refuses(t, inDf04('{ keys: { SECOND: { role: internal } } }'), /IRK_SSSE is the card's one internal key/);
   refuses(t, variant('social', 'algorithm: sm4'), /STK_SSSE.length: an SM4 key has 16 bytes/);
   refuses(t, variant('health', 'directories: { DF03: { files: { EE05: remove } } }'), /DF03 has no binary file EE05/);
+});
+
+test('what the card could not run is refused', (t) => {
+  const allergies = (changes) => variant('health', `directories: { DF02: { files: { EF07: ${changes} } } }`);
+  refuses(t, variant('health', 'protocol: t0'), /my.yaml:3: protocol: t0 needs GET RESPONSE/);
+  const nested = 'directories: { DF09: { parent: DF01, dfName: A000000009 } }';
+  refuses(t, variant('health', nested), /my.yaml:3: directories.DF09.parent: DF01 is an application/);
+  refuses(t, allergies('{ tag: 01 }'), /EF07.tag: does not apply to the structure cyclic/);
+  refuses(t, allergies('{ records: [120, 100] }'), /EF07.records: must be a single value/);
+  const tagged = parse(SMALL.replace('fixed', 'cyclic').replace('{ type: ans', '{ tag: 01, repeat: 2, type: ans'));
+  t.deepEqual(
+    findFile(tagged, 'EF02').file.records.map(({ lengthBytes }) => lengthBytes),
+    [24, 24],
+  );
+  const accountKeys = variant('social', '')().directories.find(({ accountLog }) => accountLog).keys;
+  for (const role of ['load', 'purchase', 'tac', 'starting-day']) {
+    const { name } = accountKeys.find((key) => key.role === role);
+    const without = variant('social', `directories: { DF04: { keys: { ${name}: remove } } }`);
+    refuses(t, without, new RegExp(`the account needs a key with the role ${role}`));
+  }
 });
 
 test('a variant changes, adds and removes, through a chain of files', (t) => {
