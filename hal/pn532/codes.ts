@@ -15,6 +15,7 @@ export const enum Command {
   inDeselect = 0x44,
   inListPassiveTarget = 0x4a,
   inRelease = 0x52,
+  inAutoPoll = 0x60,
   tgGetData = 0x86,
   tgInitAsTarget = 0x8c,
   tgSetData = 0x8e,

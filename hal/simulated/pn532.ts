@@ -63,6 +63,9 @@ function settingCommands(settings: ChipSettings): RadioCommands {
 }
 
 export class SimulatedPn532 {
+  /** Resolves to the first error of a command, such as that of a card whose disk is full. */
+  readonly failure: Promise<unknown>;
+  #fail: (error: unknown) => void = (): void => {};
   readonly #write: (bytes: Uint8Array) => void;
   readonly #commands: RadioCommands;
   #pending: Buffer = Buffer.alloc(0);
@@ -76,6 +79,9 @@ export class SimulatedPn532 {
 
   constructor(stream: Pick<ByteStream, 'write' | 'onData'>, radio: (settings: ChipSettings) => RadioCommands) {
     const settings: ChipSettings = { flags: 0x14, registers: new Map() };
+    this.failure = new Promise((resolve) => {
+      this.#fail = resolve;
+    });
     this.#write = (bytes): void => stream.write(bytes);
     this.#commands = { ...settingCommands(settings), ...radio(settings) };
     stream.onData((bytes) => this.#receive(bytes));
@@ -140,7 +146,7 @@ export class SimulatedPn532 {
     try {
       reply = await (body[0] === Direction.toChip ? this.#commands[code]?.(body.subarray(2), signal) : undefined);
     } catch (error) {
-      if (!signal.aborted) throw error;
+      if (!signal.aborted) return this.#fail(error);
     }
     if (signal.aborted) return;
     if (code === Command.tgInitAsTarget) this.#asleep = false;

@@ -131,8 +131,11 @@ function takeActivation(card: TypeACard, frame: Uint8Array, lengthBits: number):
   if (frame[0] !== FrameCode.rats || cid === 0x0f) return rest(card);
   card.state = State.negotiating;
   startBlocks(blocks, cid, frameSizeBytes(frame[1] >> 4));
-  blocks.bytes.copy(card.ats, 0, blocks.outgoing, 0, card.ats.length);
-  return appendCrc(blocks.outgoing, card.ats.length);
+  // The ATS cannot be chained, so a reader of small frames gets fewer historical bytes (5.2.2).
+  const atsBytes = Math.min(card.ats.length, blocks.readerFrameBytes - FrameSize.crcBytes);
+  blocks.bytes.copy(card.ats, 0, blocks.outgoing, 0, atsBytes);
+  blocks.outgoing[0] = atsBytes;
+  return appendCrc(blocks.outgoing, atsBytes);
 }
 
 /** Only 106 kbit/s is agreed to: PPS1 is absent, or 0. */

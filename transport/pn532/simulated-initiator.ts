@@ -13,6 +13,9 @@ const POLL_MS = 2;
 const FOR_EVER = 0xff;
 /** The chip asks for frames of up to 64 bytes. */
 const FRAME_SIZE_CODE = 5;
+const AUTO_POLL_PERIOD_MS = 150;
+/** The types of InAutoPoll that find a type A card: generic, MIFARE and ISO/IEC 14443-4. */
+const AUTO_POLL_TYPES = [0x00, 0x10, 0x20];
 
 function undefinedIfLost(error: unknown): undefined {
   if (error instanceof LinkError) return undefined;
@@ -47,19 +50,18 @@ export class SimulatedInitiator {
 
   /** RFConfiguration. Timings and analogue settings are taken and have no effect. */
   async configure([item, ...values]: Uint8Array): Promise<number[]> {
-    if (item === RfItem.retries) this.#retries = values[2];
+    if (item === RfItem.retries) this.#retries = values[2] ?? FOR_EVER;
     if (item === RfItem.field) await this.#field.setField((values[0] & 1) === 1);
     return [];
   }
 
-  async #poll(air: FrameFrontEnd): Promise<number[] | undefined> {
+  async #findCard(air: FrameFrontEnd): Promise<number[] | undefined> {
     const card = await selectCard(air, FrameCode.reqa);
     if (!card) return undefined;
     const activates = card.sak & Setting.sakProtocol && this.#settings.flags & Parameter.automaticRats;
     const session = activates ? await activateCard(air, FRAME_SIZE_CODE) : undefined;
     this.#target = { session, command: [], unread: new Uint8Array(0) };
     return [
-      1,
       TargetNumber.first,
       card.atqa[1],
       card.atqa[0],
@@ -70,16 +72,30 @@ export class SimulatedInitiator {
     ];
   }
 
-  /** InListPassiveTarget. It finds one card at a time, and only of type A. */
-  async list([, modulation]: Uint8Array, signal: AbortSignal): Promise<number[]> {
+  /** It finds one card at a time, and only of type A. */
+  async #poll(typeA: boolean, retries: number, pauseMs: number, signal: AbortSignal): Promise<number[] | undefined> {
     this.#target = undefined;
     await this.#field.setField(true);
     for (let retry = 0; ; retry++) {
-      const found = modulation === Setting.typeA106 && (await this.#poll(this.#air(signal)).catch(undefinedIfLost));
+      const found = typeA && (await this.#findCard(this.#air(signal)).catch(undefinedIfLost));
       if (found) return found;
-      if (retry >= this.#retries && this.#retries !== FOR_EVER) return [0];
-      await delay(POLL_MS, undefined, { signal });
+      if (retry >= retries && retries !== FOR_EVER) return undefined;
+      await delay(pauseMs, undefined, { signal });
     }
+  }
+
+  /** InListPassiveTarget. */
+  async list([, modulation]: Uint8Array, signal: AbortSignal): Promise<number[]> {
+    const found = await this.#poll(modulation === Setting.typeA106, this.#retries, POLL_MS, signal);
+    return found ? [1, ...found] : [0];
+  }
+
+  /** InAutoPoll. */
+  async autoPoll([rounds, periods, ...types]: Uint8Array, signal: AbortSignal): Promise<number[]> {
+    const type = types.find((asked) => AUTO_POLL_TYPES.includes(asked));
+    const retries = rounds === FOR_EVER ? FOR_EVER : rounds - 1;
+    const found = await this.#poll(type !== undefined, retries, periods * AUTO_POLL_PERIOD_MS, signal);
+    return found ? [1, type ?? 0, found.length, ...found] : [0];
   }
 
   /** InDataExchange, with an ISO/IEC 14443-4 card. */

@@ -1,13 +1,17 @@
+import { once } from 'node:events';
 import type { Responder } from '../../hal/interfaces/responder.ts';
 import { type ByteStream, openSerialPort } from '../../hal/node/serial-port.ts';
 import { Command, Setting } from '../../hal/pn532/codes.ts';
 import { SimulatedField } from '../../hal/simulated/field.ts';
 import { type RadioCommands, SimulatedPn532 } from '../../hal/simulated/pn532.ts';
 import { transponderFor } from '../iso14443/transponder.ts';
+import type { ServingOptions } from '../serving.ts';
 import { SimulatedInitiator } from './simulated-initiator.ts';
 import { SimulatedTarget } from './simulated-target.ts';
 
 export interface Pn532Simulation {
+  /** Resolves to the cause if a port goes away or a card throws. */
+  readonly failure: Promise<unknown>;
   /** Takes the field away and releases the ports. */
   close(): Promise<void>;
 }
@@ -18,6 +22,7 @@ function radioCommands(initiator: SimulatedInitiator, target: SimulatedTarget): 
   return {
     [Command.rfConfiguration]: (parameters): Pending => initiator.configure(parameters),
     [Command.inListPassiveTarget]: (parameters, signal): Pending => initiator.list(parameters, signal),
+    [Command.inAutoPoll]: (parameters, signal): Pending => initiator.autoPoll(parameters, signal),
     [Command.inDataExchange]: (parameters, signal): Pending => initiator.exchange(parameters, signal),
     [Command.inCommunicateThru]: (parameters): Pending => initiator.communicate(parameters),
     [Command.inDeselect]: (): Pending => initiator.release(),
@@ -63,5 +68,19 @@ export async function simulatePn532(
     await close();
     throw error;
   }
-  return { close };
+  const failures = attached.flatMap(({ stream, chip }) => [chip.failure, new Promise((lost) => stream.onClose(lost))]);
+  return { failure: Promise.race(failures), close };
+}
+
+/** Plays a PN532 on a serial port, with the card on its antenna. */
+export async function serveSimulatedPn532(card: Responder, path: string, options: ServingOptions): Promise<void> {
+  const simulation = await simulatePn532([path], [card]);
+  try {
+    if (options.signal.aborted) return;
+    const stopped = once(options.signal, 'abort');
+    options.onStatus(`ready on the antenna of a simulated PN532 at ${path}`);
+    await Promise.race([stopped, simulation.failure.then((cause) => Promise.reject(cause))]);
+  } finally {
+    await simulation.close();
+  }
 }
