@@ -1,3 +1,4 @@
+import type { FrameFrontEnd } from '../hal/interfaces/front-end.ts';
 import { InputError } from '../hal/node/errors.ts';
 
 /** The terminal's end of a connection to a card, emulated or physical. One call at a time. */
@@ -20,6 +21,8 @@ export interface Link {
   cutPower?(): Promise<void>;
   /** On a serial port: its DTR and RTS lines, which may switch the card's supply. True asserts a line. */
   setSignals?(signals: { dtr?: boolean; rts?: boolean }): Promise<void>;
+  /** On a contactless link that can: the frames below the APDUs. Using them ends the session until the next `powerOn`. */
+  readonly frames?: FrameFrontEnd;
 }
 
 /** The card or its reader cannot be reached. The message is one line with a hint. */

@@ -42,6 +42,7 @@ export function withRenewal(link: Link): Link {
     close: (): Promise<void> => link.close(),
     cutPower: link.cutPower?.bind(link),
     setSignals: link.setSignals?.bind(link),
+    frames: link.frames,
     renew: link.renew?.bind(link) ?? ((): Promise<void> => link.reset().then(() => renewCard(link))),
   };
 }

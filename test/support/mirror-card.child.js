@@ -2,6 +2,7 @@
 import { once } from 'node:events';
 import { DEFAULT_VPCD_ADDRESS } from '../../transport/vpcd/address.ts';
 import { serveVpcd } from '../../transport/vpcd/serve.ts';
+import { vpcdCardOf } from '../../transport/vpcd/session.ts';
 import { createMirrorCard } from './mirror-card.js';
 
 if (process.argv[2] === 'held') {
@@ -9,4 +10,4 @@ if (process.argv[2] === 'held') {
   await once(process.stdin, 'data');
 }
 const options = { signal: new AbortController().signal, onStatus: console.error };
-await serveVpcd(createMirrorCard(), DEFAULT_VPCD_ADDRESS, options);
+await serveVpcd(vpcdCardOf(createMirrorCard()), DEFAULT_VPCD_ADDRESS, options);

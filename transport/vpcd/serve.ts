@@ -2,13 +2,11 @@
 import { once } from 'node:events';
 import { connect, type Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Responder } from '../../hal/interfaces/responder.ts';
 import { LinkError } from '../link.ts';
-import { intercept } from '../responders.ts';
 import type { ServingOptions } from '../serving.ts';
 import { formatAddress, type VpcdAddress } from './address.ts';
 import { createQuickAck } from './quick-ack.ts';
-import { createVpcdSession } from './session.ts';
+import { createVpcdSession, type VpcdCard } from './session.ts';
 
 const CONNECT_TIMEOUT_MS = 5000;
 /** Longer than pcscd's 400 ms between polls, so that it notices the card's absence. */
@@ -36,20 +34,21 @@ async function dial(address: VpcdAddress, signal: AbortSignal): Promise<Socket |
  * pcscd powers a card as soon as it sees it arrive. If it only polls, it has missed the change from the card before,
  * and after a failed reset it may then report an empty reader for ever. The returned function is told of each answer.
  */
-function watchForNeglect(card: Responder, onNeglect: () => void): [watched: Responder, onAnswer: () => void] {
+function watchForNeglect(card: VpcdCard, onNeglect: () => void): [watched: VpcdCard, onAnswer: () => void] {
   const since = Date.now();
   let used = false;
   let polls = 0;
-  const watched = intercept(card, {
-    process(commandBytes: number): number {
+  const watched = {
+    atr: card.atr,
+    transmit(command: Uint8Array): ReturnType<VpcdCard['transmit']> {
       used = true;
-      return card.process(commandBytes);
+      return card.transmit(command);
     },
-    reset(): void {
+    reset(): unknown {
       used = true;
-      card.reset();
+      return card.reset();
     },
-  });
+  };
   const onAnswer = (): void => {
     if (!used && ++polls >= NEGLECTED_POLLS && Date.now() - since >= RECONNECT_MS) onNeglect();
   };
@@ -58,8 +57,8 @@ function watchForNeglect(card: Responder, onNeglect: () => void): [watched: Resp
 
 type Ending = 'lost' | 'neglected';
 
-/** Resolves when the connection ends, and rejects with what the card throws. */
-function converse(card: Responder, socket: Socket, first: boolean, options: ServingOptions): Promise<Ending> {
+/** Resolves when the connection has ended and the card is idle, and rejects with what the card throws. */
+function converse(card: VpcdCard, socket: Socket, first: boolean, options: ServingOptions): Promise<Ending> {
   const { signal, onStatus } = options;
   let ending: Ending = 'lost';
   const hangUp = (): void => void socket.destroy();
@@ -77,26 +76,23 @@ function converse(card: Responder, socket: Socket, first: boolean, options: Serv
   // vpcd leaves a second card waiting in the socket's backlog, which looks like a connection.
   const unseen = setTimeout(onStatus, FIRST_POLL_MS, 'vpcd has not asked for this card; is another one in that slot?');
   signal.addEventListener('abort', hangUp);
-  return new Promise((resolve, reject) => {
+  return new Promise((resolve) => {
+    let served = Promise.resolve(false);
     socket.once('data', () => clearTimeout(unseen));
     socket.on('data', (bytes: Buffer) => {
-      try {
-        if (receive(bytes)) acknowledge(socket);
-      } catch (error) {
-        reject(error);
-        hangUp();
-      }
+      served = receive(bytes);
+      served.then((incomplete) => incomplete && acknowledge(socket), hangUp);
     });
     socket.on('error', hangUp).on('close', () => {
       clearTimeout(unseen);
       signal.removeEventListener('abort', hangUp);
-      resolve(ending);
+      resolve(served.then(() => ending));
     });
   });
 }
 
 /** Fails if vpcd cannot be reached at the start. If it goes away later, the card loses power and waits for it. */
-export async function serveVpcd(card: Responder, address: VpcdAddress, options: ServingOptions): Promise<void> {
+export async function serveVpcd(card: VpcdCard, address: VpcdAddress, options: ServingOptions): Promise<void> {
   const { signal, onStatus } = options;
   const place = `vpcd at ${formatAddress(address)}`;
   const endings = { lost: `lost ${place}; waiting for it to come back`, neglected: 'not noticed; inserting it again' };
@@ -106,7 +102,7 @@ export async function serveVpcd(card: Responder, address: VpcdAddress, options: 
       const conversation = converse(card, socket, first, options);
       onStatus(`${first ? 'ready' : 'ready again'} in ${place}`);
       const ending = await conversation;
-      card.reset();
+      await card.reset();
       if (!signal.aborted) onStatus(endings[ending]);
     } else if (first && !signal.aborted) {
       throw new LinkError(`cannot reach ${place}: ${socket}; install vsmartcard's vpcd and start pcscd`);

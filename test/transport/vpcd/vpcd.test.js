@@ -6,17 +6,17 @@ import { InputError } from '../../../hal/node/errors.ts';
 import { toHex } from '../../../hal/node/hex.ts';
 import { parseVpcdAddress } from '../../../transport/vpcd/address.ts';
 import { serveVpcd } from '../../../transport/vpcd/serve.ts';
-import { createVpcdSession } from '../../../transport/vpcd/session.ts';
+import { createVpcdSession, vpcdCardOf } from '../../../transport/vpcd/session.ts';
 import { createMirrorCard, MIRROR_ATR } from '../../support/mirror-card.js';
 
 const FUZZ = { seed: 35963, numRuns: 300 * Number(process.env.FUZZ_SCALE ?? 1) };
 const ATR_MESSAGE = `0008${MIRROR_ATR}`;
 const bytes = (hex) => Buffer.from(hex, 'hex');
 
-function play(chunks, card = createMirrorCard()) {
+async function play(chunks, card = createMirrorCard()) {
   const sent = [];
-  const receive = createVpcdSession(card, (message) => sent.push(toHex(message)));
-  for (const chunk of chunks) receive(chunk);
+  const receive = createVpcdSession(vpcdCardOf(card), (message) => sent.push(toHex(message)));
+  await Promise.all(chunks.map(receive));
   return { sent, log: card.log };
 }
 
@@ -30,43 +30,71 @@ async function mockReader(t, card) {
     stop.abort();
     server.close();
   });
-  const serve = () => serveVpcd(card, address, { signal: stop.signal, onStatus: (line) => lines.push(line) });
+  const serve = () =>
+    serveVpcd(vpcdCardOf(card), address, { signal: stop.signal, onStatus: (line) => lines.push(line) });
   const accept = async () => (await once(server, 'connection'))[0].on('error', () => {});
   return { server, stop, lines, serve, accept };
 }
 
-test('a reset and an ATR request give one reset and one ATR, in one packet or byte by byte', (t) => {
+test('a reset and an ATR request give one reset and one ATR, in one packet or byte by byte', async (t) => {
   const packet = bytes('000102000104');
   const expected = { sent: [ATR_MESSAGE], log: ['reset'] };
-  t.deepEqual(play([packet]), expected);
-  t.deepEqual(play([...packet].map((byte) => Buffer.of(byte))), expected);
+  t.deepEqual(await play([packet]), expected);
+  t.deepEqual(await play([...packet].map((byte) => Buffer.of(byte))), expected);
 });
 
-test('power-off, power-on and reset each reset the card, and a poll does not', (t) => {
+test('power-off, power-on and reset each reset the card, and a poll does not', async (t) => {
   const count = '000400CA0000';
-  const { sent } = play([count, '000104', count, '000100', count, '000101', count, '000102', count].map(bytes));
+  const { sent } = await play([count, '000104', count, '000100', count, '000101', count, '000102', count].map(bytes));
   t.deepEqual(sent, ['0003019000', ATR_MESSAGE, '0003029000', '0003019000', '0003019000', '0003019000']);
 });
 
-test('an empty message, an unknown control and the longest message are refused by the card', (t) => {
-  t.deepEqual(play(['0000', '000103', `FFFF${'00'.repeat(0xffff)}`].map(bytes)).sent, Array(3).fill('00026700'));
+test('an empty message, an unknown control and the longest message are refused by the card', async (t) => {
+  const { sent } = await play(['0000', '000103', `FFFF${'00'.repeat(0xffff)}`].map(bytes));
+  t.deepEqual(sent, Array(3).fill('00026700'));
 });
 
-test('any messages, cut anywhere, get one answer each unless they are power controls', (t) => {
+test('any messages, cut anywhere, get one answer each unless they are power controls', async (t) => {
   const payload = fc.oneof(fc.uint8Array({ max: 5, maxLength: 1 }), fc.uint8Array({ maxLength: 400, size: 'max' }));
-  const property = fc.property(fc.array(payload), fc.integer({ min: 1, max: 500 }), (payloads, step) => {
+  const property = fc.asyncProperty(fc.array(payload), fc.integer({ min: 1, max: 500 }), async (payloads, step) => {
     const stream = Buffer.concat(payloads.flatMap((one) => [Buffer.of(one.length >> 8, one.length), one]));
     const chunks = [];
     for (let at = 0; at < stream.length; at += step) chunks.push(stream.subarray(at, at + step));
     const card = createMirrorCard();
     card.process = (length) => card.log.push(`${length} ${toHex(card.command.subarray(0, length))}`) && 2;
-    const { sent, log } = play(chunks, card);
+    const { sent, log } = await play(chunks, card);
     const control = (one) => (one.length === 1 ? one[0] : 99);
     const seen = (one) => (control(one) <= 2 ? 'reset' : `${one.length} ${toHex(one.subarray(0, 261))}`);
     t.deepEqual(log, payloads.filter((one) => control(one) !== 4).map(seen));
     t.is(sent.length, payloads.filter((one) => control(one) > 2).length);
   });
-  fc.assert(property, FUZZ);
+  await fc.assert(property, FUZZ);
+});
+
+test('any bytes at all give only whole messages, however they are cut', async (t) => {
+  const chunks = fc.array(fc.oneof(fc.uint8Array({ max: 4 }), fc.uint8Array()).map(Buffer.from), { size: 'medium' });
+  const property = fc.asyncProperty(chunks, async (pieces) => {
+    const [cut, whole] = [createMirrorCard(), createMirrorCard()];
+    for (const card of [cut, whole]) card.process = (length) => card.log.push(length) && 2;
+    const played = await play(pieces, cut);
+    t.deepEqual(played, await play([Buffer.concat(pieces)], whole));
+    t.true(played.sent.every((hex) => hex === ATR_MESSAGE || hex === '00020000'));
+  });
+  await fc.assert(property, FUZZ);
+});
+
+test('a card at the end of a link gets one thing at a time, in order', async (t) => {
+  const log = [];
+  const slowly = async (name, result) => {
+    log.push(name);
+    await new Promise(setImmediate);
+    log.push('done');
+    return result;
+  };
+  const card = { atr: bytes('3B00'), reset: () => slowly('reset'), transmit: (one) => slowly('command', one) };
+  const receive = createVpcdSession(card, (message) => log.push(toHex(message)));
+  await Promise.all(['000102', '00029000', '000104'].map(bytes).map(receive));
+  t.deepEqual(log, ['reset', 'done', 'command', 'done', '00029000', '00023B00']);
 });
 
 test('a lost connection is a power cut, and half a message does not outlive it', async (t) => {
