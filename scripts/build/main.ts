@@ -1,9 +1,11 @@
 // Builds the targets named on the command line: product, types, tests and bench.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, existsSync, readdirSync, rmSync } from 'node:fs';
+import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, join } from 'node:path';
 import { type BuildOptions, build } from 'esbuild';
+import { BUILT_IN_PROFILES } from '../issuer/built-in-profiles.ts';
+import { parseProfile } from '../issuer/parse-profile.ts';
 
 const FOR_NODE: BuildOptions = {
   bundle: true,
@@ -22,6 +24,14 @@ function filesUnder(folder: string, ending: string): string[] {
     .map((path) => join(folder, path));
 }
 
+function validateProfiles(): void {
+  mkdirSync('dist/profiles');
+  for (const name of BUILT_IN_PROFILES) {
+    const path = join('scripts', 'issuer', 'profiles', `${name}.yaml`);
+    writeFileSync(`dist/profiles/${name}.json`, JSON.stringify(parseProfile(readFileSync(path, 'utf8'), path)));
+  }
+}
+
 /** A file named NAME.worker.ts becomes dist/NAME.worker.js, for worker threads and child processes. */
 async function product(): Promise<void> {
   const stale = existsSync('dist') ? readdirSync('dist').filter((name) => name !== 'types') : [];
@@ -34,6 +44,7 @@ async function product(): Promise<void> {
     chunkNames: 'chunks/[name]-[hash]',
   });
   chmodSync('dist/cli.js', 0o755);
+  validateProfiles();
 }
 
 async function types(): Promise<void> {
