@@ -1,0 +1,20 @@
+import { createHash, randomFillSync } from 'node:crypto';
+
+/** Keys for a card's random generator, one for each boot: from the system, or repeatable from a number. */
+export class Seeds {
+  /** How many the number has given. */
+  drawn = 0;
+
+  constructor(public number: number | undefined) {}
+
+  fill(target: Uint8Array): void {
+    if (this.number === undefined) randomFillSync(target);
+    else
+      target.set(
+        createHash('sha256')
+          .update(`${this.number} ${this.drawn++}`)
+          .digest()
+          .subarray(0, target.length),
+      );
+  }
+}
