@@ -41,7 +41,9 @@ export interface ReaderFrontEnd {
   activate(): void;
   /** The command must stay as it is until the outcome. */
   exchange(command: Uint8Array, commandBytes: number): void;
-  dropField(): void;
+  setField(on: boolean): void;
+  /** One frame, as for a `FrameFrontEnd`. Silence is `noCard`. The chip needs `start` before it activates a card again. */
+  transceive(frame: Uint8Array, lengthBits: number): void;
 }
 
 /** What a reader hears after a frame of its own. */

@@ -5,6 +5,7 @@ import { type CardFrontEnd, CardModeState } from '../interfaces/front-end.ts';
 import { ApduLimit, type Responder } from '../interfaces/responder.ts';
 import { type Chip, cancel, createChip, Outgoing, send, sendSetting, Ticks } from './chip.ts';
 import { Command, Parameter, Register, Setting, Status, TargetNumber } from './codes.ts';
+import { createRegisters, type Registers, writeRegisters } from './registers.ts';
 
 /** Places in the parameters of TgInitAsTarget. Those for FeliCa and peer-to-peer stay 0. */
 const enum Target {
@@ -16,15 +17,10 @@ const enum Target {
   historicalBytes = 37,
 }
 
-/** The parameters of WriteRegister begin with the address of the one register that is read first, then its value. */
-const enum Registers {
-  addressBytes = 2,
-}
-
 interface CardMode {
   readonly chip: Chip;
   readonly card: Responder;
-  readonly registers: Uint8Array;
+  readonly registers: Registers;
   readonly target: Uint8Array;
   state: CardModeState;
   /** Of the command so far, which may come in parts. */
@@ -81,14 +77,12 @@ function takeCommand(mode: CardMode, offsetBytes: number, lengthBytes: number, m
   send(chip, Command.tgSetData, responseBytes, Ticks.patient);
 }
 
-function configure(mode: CardMode, code: Command, firstByte: number): void {
+function configure(mode: CardMode, code: Command, offsetBytes: number): void {
   const chip = mode.chip;
   if (code === Command.samConfiguration) {
-    chip.outgoing.set(mode.registers, Outgoing.parameters);
-    send(chip, Command.readRegister, Registers.addressBytes, Ticks.prompt);
+    sendSetting(chip, Command.readRegister, mode.registers.addresses);
   } else if (code === Command.readRegister) {
-    mode.registers[Registers.addressBytes] = firstByte | Register.wakeOnField;
-    sendSetting(chip, Command.writeRegister, mode.registers);
+    writeRegisters(chip, mode.registers.values, offsetBytes, Register.wakeOnField);
   } else if (code === Command.writeRegister) {
     sendByte(chip, Command.setParameters, Parameter.automaticRats | Parameter.cardEmulation);
   } else if (code === Command.setParameters) {
@@ -102,7 +96,7 @@ function configure(mode: CardMode, code: Command, firstByte: number): void {
 
 function takeReply(mode: CardMode, code: Command, offsetBytes: number, lengthBytes: number): void {
   const status = mode.chip.port.received[offsetBytes];
-  if (code !== Command.tgGetData && code !== Command.tgSetData) configure(mode, code, status);
+  if (code !== Command.tgGetData && code !== Command.tgSetData) configure(mode, code, offsetBytes);
   else if (lengthBytes === 0 || status & ~Status.moreData) arm(mode);
   else if (code === Command.tgSetData) awaitCommand(mode, false);
   else takeCommand(mode, offsetBytes + 1, lengthBytes - 1, status);
@@ -147,12 +141,7 @@ export function createPn532Card(
       (): void => takeTimeout(mode),
     ),
     card: card,
-    // biome-ignore format: a register a line
-    registers: new Uint8Array([
-      Register.page, Register.txAuto, 0,
-      Register.page, Register.txMode, Register.crcEnabled,
-      Register.page, Register.rxMode, Register.crcEnabled,
-    ]),
+    registers: createRegisters(),
     target: createTarget(card.historicalBytes),
     state: CardModeState.absent,
     commandBytes: 0,

@@ -60,9 +60,17 @@ export const enum Register {
   txMode = 0x02,
   rxMode = 0x03,
   txAuto = 0x05,
+  manualReceive = 0x0d,
+  status2 = 0x38,
+  control = 0x3c,
+  /** Bits 0 to 2: how much of a frame's last byte is sent. Bits 4 to 6: where in its byte the answer starts. */
   bitFraming = 0x3d,
   crcEnabled = 0x80,
   wakeOnField = 0x04,
+  fullModulation = 0x40,
+  parityDisabled = 0x10,
+  cipherOn = 0x08,
+  initiator = 0x10,
 }
 
 export const enum Limit {

@@ -4,7 +4,8 @@ import type { ByteOperations } from '../interfaces/bytes.ts';
 import { Outcome, type OutcomeListener, type ReaderFrontEnd } from '../interfaces/front-end.ts';
 import { ApduLimit } from '../interfaces/responder.ts';
 import { type Chip, cancel, createChip, Outgoing, send, sendSetting, Ticks } from './chip.ts';
-import { Command, Limit, Parameter, RfItem, Setting, Status, TargetNumber } from './codes.ts';
+import { Command, Limit, Parameter, Register, RfItem, Setting, Status, TargetNumber } from './codes.ts';
+import { createRegisters, type Registers, writeRegisters } from './registers.ts';
 
 /** Places in the reply to InListPassiveTarget. The ATS follows the UID. */
 const enum Listed {
@@ -18,6 +19,10 @@ interface ReaderMode {
   readonly chip: Chip;
   readonly answer: Uint8Array;
   readonly retries: Uint8Array;
+  readonly registers: Registers;
+  /** The registers for a frame of the host's own, with the bit framing last. */
+  readonly frameRegisters: Uint8Array;
+  /** An APDU or a frame. */
   command: Uint8Array;
   commandBytes: number;
   sentBytes: number;
@@ -81,14 +86,53 @@ function takeTarget(mode: ReaderMode, offsetBytes: number, lengthBytes: number):
   }
 }
 
-function takeReply(mode: ReaderMode, code: Command, offsetBytes: number, lengthBytes: number): void {
+/** Only the answer to an anticollision frame completes a split byte. That to REQA or WUPA does not. */
+function prepareFrame(mode: ReaderMode, frame: Uint8Array, lengthBits: number): void {
+  const lastBits = lengthBits & 7;
+  mode.command = frame;
+  mode.commandBytes = (lengthBits + 7) >> 3;
+  mode.frameRegisters[mode.frameRegisters.length - 1] = lengthBits > 8 ? (lastBits << 4) | lastBits : lastBits;
+  sendSetting(mode.chip, Command.writeRegister, mode.frameRegisters);
+}
+
+function sendFrame(mode: ReaderMode): void {
   const chip = mode.chip;
-  if (code === Command.inDataExchange) takePart(mode, offsetBytes, lengthBytes);
-  else if (code === Command.inListPassiveTarget) takeTarget(mode, offsetBytes, lengthBytes);
-  else if (code === Command.samConfiguration) sendSetting(chip, Command.rfConfiguration, mode.retries);
+  chip.bytes.copy(mode.command, 0, chip.outgoing, Outgoing.parameters, mode.commandBytes);
+  send(chip, Command.inCommunicateThru, mode.commandBytes, Ticks.prompt);
+}
+
+function takeFrame(mode: ReaderMode, offsetBytes: number, lengthBytes: number): void {
+  const received = mode.chip.port.received;
+  const status = received[offsetBytes] & Status.errorMask;
+  if (lengthBytes === 0) finish(mode, Outcome.unanswered, 0);
+  else if (status) finish(mode, status === Status.timeout ? Outcome.noCard : Outcome.fault, status);
+  else if (lengthBytes - 1 > mode.answer.length) finish(mode, Outcome.tooLong, 0);
+  else {
+    mode.chip.bytes.copy(received, offsetBytes + 1, mode.answer, 0, lengthBytes - 1);
+    // The reader's own bits of a split byte are whatever the chip's buffer held.
+    mode.answer[0] &= 0xff << (mode.frameRegisters[mode.frameRegisters.length - 1] >> 4);
+    finish(mode, Outcome.done, lengthBytes - 1);
+  }
+}
+
+/** Each step of `start` leads to the next. The last, the field, is also the whole of `setField`. */
+function configure(mode: ReaderMode, code: Command, offsetBytes: number): void {
+  const chip = mode.chip;
+  if (code === Command.samConfiguration) sendSetting(chip, Command.readRegister, mode.registers.addresses);
+  else if (code === Command.readRegister)
+    writeRegisters(chip, mode.registers.values, offsetBytes, Register.fullModulation);
+  else if (code === Command.writeRegister) sendSetting(chip, Command.rfConfiguration, mode.retries);
   else if (code === Command.setParameters) sendShort(chip, Command.rfConfiguration, 2, RfItem.field, 0);
   else if (chip.outgoing[Outgoing.parameters] === RfItem.field) finish(mode, Outcome.done, 0);
   else sendShort(chip, Command.setParameters, 1, Parameter.automaticRats, 0);
+}
+
+function takeReply(mode: ReaderMode, code: Command, offsetBytes: number, lengthBytes: number): void {
+  if (code === Command.inDataExchange) takePart(mode, offsetBytes, lengthBytes);
+  else if (code === Command.inListPassiveTarget) takeTarget(mode, offsetBytes, lengthBytes);
+  else if (code === Command.inCommunicateThru) takeFrame(mode, offsetBytes, lengthBytes);
+  else if (code === Command.writeRegister && mode.commandBytes) sendFrame(mode);
+  else configure(mode, code, offsetBytes);
 }
 
 function takeTimeout(mode: ReaderMode): void {
@@ -110,6 +154,14 @@ export function createPn532Reader(port: BytePort, bytes: ByteOperations, onOutco
     answer: answer,
     // As libnfc sets them: two more polls for a card, where the default is to poll for ever.
     retries: new Uint8Array([RfItem.retries, 0, 1, 2]),
+    registers: createRegisters(),
+    // biome-ignore format: a register a line
+    frameRegisters: new Uint8Array([
+      Register.page, Register.txMode, 0,
+      Register.page, Register.rxMode, 0,
+      Register.page, Register.control, Register.initiator,
+      Register.page, Register.bitFraming, 0,
+    ]),
     command: answer,
     commandBytes: 0,
     sentBytes: 0,
@@ -119,6 +171,7 @@ export function createPn532Reader(port: BytePort, bytes: ByteOperations, onOutco
   return {
     answer: answer,
     start: (): void => {
+      mode.commandBytes = 0;
       cancel(chip, true);
       sendShort(chip, Command.samConfiguration, 1, Setting.normalMode, 0);
     },
@@ -129,9 +182,10 @@ export function createPn532Reader(port: BytePort, bytes: ByteOperations, onOutco
       mode.sentBytes = mode.answerBytes = 0;
       sendPart(mode);
     },
-    dropField: (): void => {
+    setField: (on): void => {
       if (chip.limitTicks) cancel(chip, false);
-      sendShort(chip, Command.rfConfiguration, 2, RfItem.field, 0);
+      sendShort(chip, Command.rfConfiguration, 2, RfItem.field, on ? 1 : 0);
     },
+    transceive: (frame, lengthBits): void => prepareFrame(mode, frame, lengthBits),
   };
 }

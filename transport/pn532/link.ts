@@ -1,17 +1,20 @@
 // The terminal's end of a contactless link, through a PN532 as the reader. The field is the card's power.
 import { setTimeout as delay } from 'node:timers/promises';
-import { Outcome, type ReaderFrontEnd } from '../../hal/interfaces/front-end.ts';
+import { type FrameFrontEnd, Outcome, type ReaderFrontEnd, type Reception } from '../../hal/interfaces/front-end.ts';
 import { createBytePort, type NodeBytePort } from '../../hal/node/byte-port.ts';
 import { nodeBytes } from '../../hal/node/bytes.ts';
 import { type ByteStream, openSerialPort } from '../../hal/node/serial-port.ts';
 import { Setting } from '../../hal/pn532/codes.ts';
 import { createPn532Reader } from '../../hal/pn532/reader-mode.ts';
 import { contactlessAtr, parseAts } from '../iso14443/ats.ts';
+import { FrameSize } from '../iso14443/codes.ts';
 import { type Link, LinkError } from '../link.ts';
 import { outcomeError } from './errors.ts';
 
 /** Also how long the field is off in a reset: twice the 5 ms that a card may take to notice. */
 const POLL_MS = 10;
+/** A card may take 5 ms to start. */
+const START_MS = 6;
 const CARD_WAIT_MS = 5000;
 
 interface Result {
@@ -20,6 +23,11 @@ interface Result {
 }
 
 class Pn532Link implements Link {
+  /** For one card: the chip reports a collision, but not the bits before it. */
+  readonly frames: FrameFrontEnd = {
+    setField: (on): Promise<void> => this.#setField(on),
+    transceive: (bytes, lengthBits): Promise<Reception | undefined> => this.#transceive(bytes, lengthBits),
+  };
   readonly #stream: ByteStream;
   readonly #path: string;
   readonly #cardWaitMs: number;
@@ -27,6 +35,8 @@ class Pn532Link implements Link {
   readonly #reader: ReaderFrontEnd;
   /** Whether the chip is known to be set up and in step with us. */
   #started = false;
+  /** Whether it is set up for frames, and so not for APDUs. */
+  #framing = false;
   #powered = false;
   #pending: { resolve(result: Result): void; reject(error: unknown): void } | undefined;
   #ended: unknown;
@@ -44,6 +54,7 @@ class Pn532Link implements Link {
   }
 
   async powerOn(): Promise<Uint8Array> {
+    if (this.#framing) this.#started = false;
     await this.powerOff();
     const deadlineMs = performance.now() + this.#cardWaitMs;
     let result: Result;
@@ -63,13 +74,14 @@ class Pn532Link implements Link {
 
   async powerOff(): Promise<void> {
     this.#powered = false;
-    if (this.#started) await this.#run(() => this.#reader.dropField());
+    if (this.#started) await this.#run(() => this.#reader.setField(false));
     if (this.#started) return;
     let result = await this.#run(() => this.#reader.start());
     // A chip that is still starting up may miss the first try.
     if (result.outcome !== Outcome.done) result = await this.#run(() => this.#reader.start());
     this.#answer(result);
     this.#started = true;
+    this.#framing = false;
   }
 
   cutPower(): Promise<void> {
@@ -88,9 +100,25 @@ class Pn532Link implements Link {
 
   /** Does not wait for the chip to confirm that its field is off: it may be gone. */
   close(): Promise<void> {
-    if (!this.#ended) this.#reader.dropField();
+    if (!this.#ended) this.#reader.setField(false);
     this.#end(this.#error('the link is closed'));
     return this.#stream.close();
+  }
+
+  async #setField(on: boolean): Promise<void> {
+    if (!on || !this.#started) await this.powerOff();
+    if (on) this.#answer(await this.#run(() => this.#reader.setField(true)));
+    await delay(on ? START_MS : POLL_MS);
+  }
+
+  async #transceive(frame: Uint8Array, lengthBits: number): Promise<Reception | undefined> {
+    if (lengthBits < 1 || lengthBits > Math.min(frame.length, FrameSize.largestBytes) * 8)
+      throw this.#error(`a frame of ${lengthBits} bits cannot be sent`);
+    if (!this.#started) await this.powerOff();
+    this.#powered = false;
+    this.#framing = true;
+    const result = await this.#run(() => this.#reader.transceive(frame, lengthBits));
+    return result.outcome === Outcome.noCard ? undefined : { bytes: this.#answer(result) };
   }
 
   #error(text: string): LinkError {

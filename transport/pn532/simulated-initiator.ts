@@ -22,6 +22,13 @@ function undefinedIfLost(error: unknown): undefined {
   throw error;
 }
 
+/** Moves the first bit of an answer from one place in its byte to another. */
+function realign(bytes: Uint8Array, fromBit: number, toBit: number): number[] {
+  const bits = (bytes.reduceRight((all, byte) => (all << 8n) | BigInt(byte), 0n) >> BigInt(fromBit)) << BigInt(toBit);
+  const length = bytes.length + Math.ceil((toBit - fromBit) / 8);
+  return Array.from({ length }, (_, at) => Number((bits >> BigInt(8 * at)) & 0xffn));
+}
+
 export class SimulatedInitiator {
   readonly #field: FrameFrontEnd;
   readonly #settings: ChipSettings;
@@ -115,15 +122,17 @@ export class SimulatedInitiator {
     return [target.unread.length > 0 ? Status.moreData : Status.ok, ...part];
   }
 
-  /** InCommunicateThru: one type A frame, with the CRC and the number of last bits that the registers ask for. */
+  /** InCommunicateThru: one type A frame, with the CRC and the bit framing that the registers ask for. */
   async communicate(bytes: Uint8Array): Promise<number[]> {
-    const [txMode, lastBits] = [this.#register(Register.txMode), this.#register(Register.bitFraming) & 7];
+    const [txMode, framing] = [this.#register(Register.txMode), this.#register(Register.bitFraming)];
+    const lastBits = framing & 7;
     if (bytes.length === 0 || txMode & ~Register.crcEnabled) return [Status.timeout];
     const frame = txMode && !lastBits ? withCrc(bytes) : bytes;
     const heard = await this.#field.transceive(frame, frame.length * 8 - (-lastBits & 7));
     if (!heard) return [Status.timeout];
     if (heard.collisionBit !== undefined) return [Status.collision];
-    if (!(this.#register(Register.rxMode) & Register.crcEnabled)) return [Status.ok, ...heard.bytes];
+    if (!(this.#register(Register.rxMode) & Register.crcEnabled))
+      return [Status.ok, ...realign(heard.bytes, bytes.length > 1 ? lastBits : 0, (framing >> 4) & 7)];
     return hasCrc(heard.bytes, heard.bytes.length)
       ? [Status.ok, ...heard.bytes.subarray(0, -FrameSize.crcBytes)]
       : [Status.crc];
