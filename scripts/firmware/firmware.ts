@@ -2,11 +2,12 @@
 import { holds } from '../../cos/journal/layout.ts';
 import type { Geometry } from '../../hal/interfaces/memory.ts';
 import { InputError } from '../../hal/node/errors.ts';
+import type { Card } from '../card/card.ts';
 import { BOARDS, type Board } from './boards.ts';
 import { compileForBoard } from './compiler/compile.ts';
 import { tokenise } from './compiler/tokenise.ts';
 import { entrySource } from './entry.ts';
-import type { Needs } from './payload.ts';
+import { type Needs, needsOf } from './payload.ts';
 import { neededBlocks } from './ram.ts';
 import { STORAGE_OVERHEAD_BYTES, storedBytes } from './storage.ts';
 import { type Peripherals, type Wiring, wire } from './wiring.ts';
@@ -64,7 +65,8 @@ function checkCode(firmware: Firmware): void {
   }
 }
 
-export async function buildFirmware(needs: Needs, board: Board, peripherals: Peripherals = {}): Promise<Firmware> {
+export async function buildFirmware(card: Card, board: Board, peripherals: Peripherals = {}): Promise<Firmware> {
+  const needs = needsOf(card);
   const wiring = wire(board, peripherals);
   checkMemory(needs, board, wiring);
   const code = await compileForBoard(entrySource(needs, board, wiring));

@@ -3,11 +3,12 @@ import { randomBytes } from 'node:crypto';
 import { MemoryByte } from '../../hal/interfaces/memory.ts';
 import { type ByteStream, openSerialPort } from '../../hal/node/serial-port.ts';
 import { linkOverStream, SERIAL_BAUD_RATE } from '../../transport/serial/host-end.ts';
+import type { Card } from '../card/card.ts';
 import { CardError } from '../terminal/card-error.ts';
 import { type Board, findBoard } from './boards.ts';
 import { BoardConsole, type ConsoleTiming } from './console.ts';
 import { buildFirmware, type Firmware } from './firmware.ts';
-import { fingerprintOf, imageFor, needsOf, type Payload } from './payload.ts';
+import { fingerprintOf, imageFor, needsOf } from './payload.ts';
 import {
   type BoardState,
   checkIdentity,
@@ -79,7 +80,7 @@ async function checkPermission(
   }
 }
 
-async function prepare(console: BoardConsole, card: Payload, nominal: Firmware, options: FlashOptions): Promise<Plan> {
+async function prepare(console: BoardConsole, card: Card, nominal: Firmware, options: FlashOptions): Promise<Plan> {
   const { board } = nominal;
   const state = await probe(console, board);
   const kept = options.keepCard && state.label?.profile !== undefined ? state.label : undefined;
@@ -92,9 +93,7 @@ async function prepare(console: BoardConsole, card: Payload, nominal: Firmware, 
   }
   const fitted: Board = { ...board, flash };
   const firmware =
-    options.eeprom || flash.address === board.flash.address
-      ? nominal
-      : await buildFirmware(needsOf(card), fitted, options);
+    options.eeprom || flash.address === board.flash.address ? nominal : await buildFirmware(card, fitted, options);
   checkRoom(console, firmware, state);
   const label = { profile: card.profile.name, needs: fingerprintOf(needsOf(card)), flash: firmware.wiring.flash };
   const plan = { firmware, label, memory: await BoardMemory.open(console, firmware.wiring) };
@@ -102,7 +101,7 @@ async function prepare(console: BoardConsole, card: Payload, nominal: Firmware, 
   return plan;
 }
 
-async function install(console: BoardConsole, card: Payload, plan: Plan, options: FlashOptions): Promise<void> {
+async function install(console: BoardConsole, card: Card, plan: Plan, options: FlashOptions): Promise<void> {
   const { firmware, memory } = plan;
   const step = (name: string): Advance => {
     options.onProgress?.(name, 0);
@@ -136,9 +135,9 @@ async function askCard(stream: ByteStream, name: string): Promise<Uint8Array> {
 }
 
 /** `port` is the name of a serial port, or a stream, which is closed at the end. */
-export async function flashBoard(card: Payload, port: string | ByteStream, options: FlashOptions): Promise<Flashed> {
+export async function flashBoard(card: Card, port: string | ByteStream, options: FlashOptions): Promise<Flashed> {
   const board = findBoard(options.board);
-  const nominal = await buildFirmware(needsOf(card), board, options);
+  const nominal = await buildFirmware(card, board, options);
   const name = typeof port === 'string' ? port : board.title;
   const stream = typeof port === 'string' ? await openSerialPort(port, SERIAL_BAUD_RATE) : port;
   const console = new BoardConsole(stream, name, options.timing);

@@ -6,10 +6,11 @@ import { join } from 'node:path';
 import { MemoryByte } from '../../hal/interfaces/memory.ts';
 import { type Link, LinkError } from '../../transport/link.ts';
 import { linkOverStream } from '../../transport/serial/host-end.ts';
+import type { Card } from '../card/card.ts';
 import { findBoard } from './boards.ts';
 import { buildFirmware, type Firmware } from './firmware.ts';
 import { startInterpreter } from './interpreter.ts';
-import { imageFor, needsOf, type Payload } from './payload.ts';
+import { imageFor } from './payload.ts';
 import { loaderFor, packStorage, StorageFile } from './storage.ts';
 
 const FLASH_ADDRESS = 0x1000_0000;
@@ -17,16 +18,15 @@ const FLASH_BYTES = 0x4_0000;
 /** A pipe loses nothing, so a request need hardly be repeated; and under a profiler the program is very slow. */
 const TIMING = { repeatMs: 30_000, resetTimeoutMs: 120_000, commandTimeoutMs: 120_000 };
 
-export interface InterpretedCard {
-  /** The program, after any wrapper and its options. */
+interface InterpretedCard {
   readonly command: readonly string[];
   readonly firmware: Firmware;
   readonly image: Uint8Array;
   /** Makes the challenges the same in each run. */
-  readonly seed?: number | string;
+  readonly seed?: number;
 }
 
-export class InterpreterLink implements Link {
+class InterpreterLink implements Link {
   private readonly folder = mkdtempSync(join(tmpdir(), 'refcos-espruino-'));
   private running?: Link;
   /** The end of the last process, which must not write to the flash once the next has started. */
@@ -94,11 +94,8 @@ export class InterpreterLink implements Link {
   }
 }
 
-export async function openInterpretedCard(
-  card: Payload,
-  command: readonly string[],
-  seed?: number | string,
-): Promise<InterpreterLink> {
-  const firmware = await buildFirmware(needsOf(card), findBoard('linux'));
+/** `command` is the program, after any wrapper and its options. Each power-on is a new process. */
+export async function openInterpretedCard(card: Card, command: readonly string[], seed?: number): Promise<Link> {
+  const firmware = await buildFirmware(card, findBoard('linux'));
   return new InterpreterLink({ command, firmware, image: imageFor(card, firmware.wiring.geometry), seed });
 }

@@ -55,7 +55,8 @@ global.btoa = (data) => {
   let text = '';
   for (let at = 0; at < bytes.length; at += 3) {
     const group = (bytes[at] << 16) | (bytes[at + 1] << 8) | bytes[at + 2];
-    for (let digit = 0; digit < 4; digit++) text += at + digit > bytes.length ? '=' : BASE64[(group >> (18 - 6 * digit)) & 63];
+    for (let digit = 0; digit < 4; digit++)
+      text += at + digit > bytes.length ? '=' : BASE64[(group >> (18 - 6 * digit)) & 63];
   }
   return text;
 };

@@ -38,7 +38,8 @@ function createFlash(board, cells) {
 }
 
 function createStorage(board, files) {
-  const usedBytes = () => Object.keys(files).reduce((sum, name) => sum + STORAGE_HEADER_BYTES + ((files[name].length + 3) & -4), 0);
+  const usedBytes = () =>
+    Object.keys(files).reduce((sum, name) => sum + STORAGE_HEADER_BYTES + ((files[name].length + 3) & -4), 0);
   return {
     list: () => Object.keys(files),
     read: (name) => files[name],
@@ -95,7 +96,12 @@ function createI2c(chip) {
 
 /** What outlasts a restart. `board` is one of scripts/firmware/boards.ts, perhaps with faults added. */
 export function createHardware(board) {
-  return { board, files: {}, flash: new Uint8Array(board.flash.sizeBytes).fill(0xff), eeprom: new SimulatedI2cEeprom(0x10000, 128) };
+  return {
+    board,
+    files: {},
+    flash: new Uint8Array(board.flash.sizeBytes).fill(0xff),
+    eeprom: new SimulatedI2cEeprom(0x10000, 128),
+  };
 }
 
 /** Gives the engine the globals of a board that has just been switched on. */

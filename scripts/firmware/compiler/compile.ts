@@ -35,7 +35,7 @@ async function bundle(entry: string): Promise<string> {
 }
 
 /** esbuild cannot turn `let` and `const` into `var`, which Espruino runs faster and with fewer surprises. */
-function lowerToEs5(code: string): string {
+export function lowerToEs5(code: string): string {
   const compilerOptions = { target: ts.ScriptTarget.ES5, ignoreDeprecations: '6.0', alwaysStrict: false };
   return ts.transpileModule(code, { compilerOptions }).outputText;
 }

@@ -3,11 +3,12 @@ import ts from 'typescript';
 import { parse } from './syntax.ts';
 
 /** In the order of their codes, which Espruino keeps fixed. */
-const TOKENS = `== === != !== <= << <<= >= >> >>> >>= >>>= += -= ++ -- *= /= %= &= && |= || ^= => if else do while for
+export const TOKENS =
+  `== === != !== <= << <<= >= >> >>> >>= >>>= += -= ++ -- *= /= %= &= && |= || ^= => if else do while for
   break continue function return var let const this throw try catch finally true false null undefined new in instanceof
   switch case default delete typeof void`.split(/\s+/);
 
-const enum Code {
+export const enum Code {
   firstToken = 0x8a,
   shortString = 0xd1,
   longString = 0xd2,
