@@ -46,9 +46,10 @@ function localTime(): string {
 
 function encodeTime(text: string): Uint8Array {
   const bytes = encodeField(TIME, text);
-  // A field may also be empty, or any bytes.
-  if (!isCalendarValue(toHex(bytes))) throw new InputError(`time (${TIME.labelZh}): "${text}" is not a date and time`);
-  return bytes;
+  const digits = toHex(bytes);
+  // A field may also be empty, or any bytes, and the card knows no year 0.
+  if (isCalendarValue(digits) && !digits.startsWith('0000')) return bytes;
+  throw new InputError(`time (${TIME.labelZh}): "${text}" is not a real date and time`);
 }
 
 function checkRange(value: number, most: number, name: string): number {

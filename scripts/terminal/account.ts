@@ -229,7 +229,8 @@ export class MedicalAccount {
 
   async #complete(pending: PendingTransaction, command: Uint8Array, expected: Uint8Array): Promise<Receipt> {
     const response = await this.#terminal.send(command).catch(() => undefined);
-    if (!response) return this.awaitOutcome(pending, 0);
+    // 6F00 is GET RESPONSE to a card that has restarted since it booked the transaction.
+    if (!response || response.status === Status.noData) return this.awaitOutcome(pending, 0);
     if (response.status !== Status.ok) throw refusal(`complete the ${pending.transaction.kind}`, response.status);
     if (!sameBytes(response.data, expected)) throw new WrongProofError(pending);
     return receipt(pending, pending.proof, false);

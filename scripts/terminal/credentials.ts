@@ -19,6 +19,8 @@ export interface CredentialOptions {
   readonly keyVersion?: number;
   /** Replaces the system's random bytes, for runs that must repeat exactly. */
   readonly random?: (lengthBytes: number) => Uint8Array;
+  /** @internal Skips the check by INTERNAL AUTHENTICATE, so that wrong keys reach the card. */
+  readonly trustKeys?: boolean;
 }
 
 /** The card wants its PIN, and the terminal was given none. */
@@ -46,6 +48,7 @@ export class Credentials {
     this.#keyVersion = options.keyVersion ?? 1;
     this.#random = options.random ?? randomBytes;
     this.#pin = options.pin;
+    if (options.trustKeys) this.#keysFit = true;
   }
 
   challenge(): Promise<Uint8Array> {

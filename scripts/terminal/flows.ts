@@ -2,6 +2,7 @@
 import { InputError } from '../../hal/node/errors.ts';
 import { findFile } from '../issuer/lookup.ts';
 import type { ElementaryFile } from '../issuer/profile.ts';
+import { emptyBinary } from './blank-file.ts';
 import { CardError } from './card-error.ts';
 import { type FieldValues, INDEX_FREE } from './read-fields.ts';
 import type { Terminal } from './terminal.ts';
@@ -96,9 +97,7 @@ async function readVisit(terminal: Terminal, kind: VisitKind, { slot, file }: Sl
 
 /** The whole file, so that nothing of the slot's last visit stays behind. */
 function encodeVisit({ profile }: Terminal, file: ElementaryFile, values: FieldValues): Uint8Array {
-  const bytes = new Uint8Array(file.sizeBytes);
-  for (const field of file.fields)
-    bytes.fill(field.emptyByte, field.offsetBytes, field.offsetBytes + field.lengthBytes);
+  const bytes = emptyBinary(file);
   for (const write of planWrite(profile, within(file.path, values))) applyChanges(bytes, write);
   return bytes;
 }

@@ -21,7 +21,8 @@ export class Navigator {
   /** The keys authenticated since the DF last changed. */
   readonly rights = new Set<string>();
   pinVerified = false;
-  #file: ElementaryFile | undefined;
+  /** The current EF, where it is known. */
+  file: ElementaryFile | undefined;
 
   constructor(link: Link, profile: Profile) {
     this.link = link;
@@ -37,7 +38,7 @@ export class Navigator {
   async send(command: Uint8Array): Promise<Response> {
     const [, ins, p1, p2] = command;
     if (ins === Instruction.select) this.#enter(undefined);
-    else if (shortFileId(ins, p1, p2) !== 0) this.#file = undefined;
+    else if (shortFileId(ins, p1, p2) !== 0) this.file = undefined;
     else if (ins === Instruction.verify || ins === Instruction.changePin || ins === Instruction.pinChangeUnblock) {
       this.pinVerified = false;
     }
@@ -66,17 +67,17 @@ export class Navigator {
   }
 
   async selectFile(file: ElementaryFile): Promise<void> {
-    if (this.#file?.path === file.path) return;
+    if (this.file?.path === file.path) return;
     await this.selectDirectory(directoryOf(this.profile, file));
-    this.#file = undefined;
+    this.file = undefined;
     const { status } = await this.#exchange(selectEf(file.fid));
     if (status !== Status.ok) throw refusal(`select ${file.path}`, status);
-    this.#file = file;
+    this.file = file;
   }
 
   #enter(directory: Directory | undefined): void {
     this.directory = directory;
-    this.#file = undefined;
+    this.file = undefined;
     this.rights.clear();
   }
 

@@ -1,8 +1,9 @@
 import { decodeField } from '../issuer/fields.ts';
 import type { FieldPlace } from '../issuer/lookup.ts';
 import type { ElementaryFile, Field } from '../issuer/profile.ts';
+import { isBlank } from './blank-file.ts';
 import type { Navigator } from './navigator.ts';
-import { readFieldBytes } from './read-bytes.ts';
+import { readBinary, readFieldBytes } from './read-bytes.ts';
 import type { Terminal } from './terminal.ts';
 
 /** Text by field name. Bytes are hex. */
@@ -29,8 +30,12 @@ function decode(field: Field, bytes: Uint8Array, record: number): Reading {
 }
 
 export async function readField(navigator: Navigator, place: FieldPlace): Promise<string> {
+  const { file, field } = place;
   const bytes = await readFieldBytes(navigator, place);
-  return bytes ? decodeField(place.field, bytes) : '';
+  if (!bytes) return '';
+  const value = decodeField(field, bytes);
+  const mayBeBlank = file.structure === 'binary' && value !== '' && isBlank(bytes);
+  return mayBeBlank && isBlank(await readBinary(navigator, file, 0, file.sizeBytes)) ? '' : value;
 }
 
 /** Every field that a file holds now, in the card's order. */
@@ -49,8 +54,7 @@ export async function readFile(terminal: Terminal, file: ElementaryFile): Promis
     );
   }
   const bytes = await terminal.readBinary(file.path);
-  // A file that was never written is all zeros, which would read as digits.
-  const blank = bytes.every((byte) => byte === 0);
+  const blank = isBlank(bytes);
   return file.fields.map((field) => (blank ? { name: field.name, field, value: '' } : decode(field, bytes, 0)));
 }
 

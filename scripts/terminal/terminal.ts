@@ -54,6 +54,11 @@ export class Terminal {
     return new Terminal(navigator, sam, options);
   }
 
+  /** @internal Takes over a card in the state that the navigator describes, without a reset. */
+  static attach(navigator: Navigator, sam: Sam, options: CredentialOptions): Terminal {
+    return new Terminal(navigator, sam, options);
+  }
+
   private constructor(navigator: Navigator, sam: Sam, options: TerminalOptions) {
     this.profile = navigator.profile;
     this.sam = sam;

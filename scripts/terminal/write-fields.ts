@@ -3,6 +3,7 @@ import { encodeField } from '../issuer/fields.ts';
 import { emptyRecord } from '../issuer/file-contents.ts';
 import { type FieldPlace, findField } from '../issuer/lookup.ts';
 import type { ElementaryFile, Field, Profile } from '../issuer/profile.ts';
+import { emptyBinary, isBlank, takesZerosForValues } from './blank-file.ts';
 import { fromBigEndian } from './octets.ts';
 import { fieldsOfRecord } from './read-fields.ts';
 import type { Terminal } from './terminal.ts';
@@ -63,6 +64,9 @@ async function writeSized(terminal: Terminal, path: string, { field, bytes }: Ch
 }
 
 async function writeBinaryFields(terminal: Terminal, { file, changes }: PlannedWrite): Promise<void> {
+  if (takesZerosForValues(file) && file.read.kind !== 'never' && isBlank(await terminal.readBinary(file.path))) {
+    await terminal.updateBinary(file.path, 0, emptyBinary(file));
+  }
   for (const change of changes) {
     if (change.field.type === 'sized') await writeSized(terminal, file.path, change);
     else await terminal.updateBinary(file.path, change.field.offsetBytes, change.bytes);

@@ -8,6 +8,7 @@ import { parseYuan } from '../../terminal/money.ts';
 import { showBalances, showLog, showReceipt } from '../../terminal/show-account.ts';
 import { Terminal } from '../../terminal/terminal.ts';
 import { examples } from '../arguments.ts';
+import { CARD_HELP } from '../open-card.ts';
 import {
   addTerminalOptions,
   noteIfFresh,
@@ -86,7 +87,7 @@ export function register(program: Command): void {
   const command = program
     .command('account')
     .description("use a Social Security Card's medical account")
-    .argument('<card>', 'an image, a profile name or a reader')
+    .argument('<card>', CARD_HELP)
     .addArgument(new Argument('<action>', 'what to do').choices(['balance', 'load', 'purchase', 'log']))
     .argument('[yuan]', 'what a load adds to the balance, or a purchase takes off it')
     .option('--self-paid <yuan>', "what a purchase adds to the year's self-paid total")

@@ -6,6 +6,7 @@ import { findTarget, survey } from '../../terminal/survey.ts';
 import { Terminal } from '../../terminal/terminal.ts';
 import { printable } from '../../text/printable.ts';
 import { examples } from '../arguments.ts';
+import { CARD_HELP } from '../open-card.ts';
 import {
   addTerminalOptions,
   PIN_HINT,
@@ -51,7 +52,7 @@ export function register(program: Command): void {
   const command = program
     .command('read')
     .description('read fields by name, authenticating as needed')
-    .argument('<card>', 'an image, a profile name or a reader')
+    .argument('<card>', CARD_HELP)
     .argument('[path]', 'a DF, a file or one field; by default the whole card')
     .option('--json', 'print an object of values by full name, empty ones too');
   addTerminalOptions(command)

@@ -4,6 +4,7 @@ import { replayLog } from '../../replay/replay.ts';
 import { showStep, showTally, type Tally } from '../../replay/report.ts';
 import { examples } from '../arguments.ts';
 import { ExitStatus } from '../exit-status.ts';
+import { CARD_HELP } from '../open-card.ts';
 import { addTerminalOptions, printLines, type TerminalFlags, withCardAndPin } from '../terminal-options.ts';
 
 interface ReplayFlags extends TerminalFlags {
@@ -28,7 +29,7 @@ export function register(program: Command): void {
   const command = program
     .command('replay')
     .description("replay a reader's log, signing afresh, and show where the answers differ")
-    .argument('<card>', 'an image, a profile name or a reader')
+    .argument('<card>', CARD_HELP)
     .argument('<log>', '"> command" and "< response" lines, or a log of scriptor or pcscd; - is standard input')
     .option('--destructive', 'let the log block a physical card, spend its tries or change its PIN');
   addTerminalOptions(command).addHelpText('after', examples('refcos replay health-2012 reader.log')).action(replay);

@@ -4,6 +4,7 @@ import { Terminal } from '../../terminal/terminal.ts';
 import { planWrite, writePlanned } from '../../terminal/write-fields.ts';
 import { printable } from '../../text/printable.ts';
 import { examples } from '../arguments.ts';
+import { CARD_HELP } from '../open-card.ts';
 import {
   addTerminalOptions,
   noteIfFresh,
@@ -30,7 +31,7 @@ export function register(program: Command): void {
   const command = program
     .command('write')
     .description('update fields by name, authenticating as needed; in a cyclic file, add a record')
-    .argument('<card>', 'an image, a profile name or a reader')
+    .argument('<card>', CARD_HELP)
     .argument('<field=value...>', 'an empty value clears the field, and @FILE takes the value from a file');
   addTerminalOptions(command)
     .addHelpText(

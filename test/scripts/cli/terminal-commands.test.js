@@ -1,20 +1,16 @@
-import { spawnSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { join } from 'node:path';
 import test from 'ava';
 import { Card } from '../../../scripts/card/card.ts';
+import { refcos as run } from '../../support/environment.js';
 import { OTHER_KEY } from '../terminal/rig.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'refcos-terminal-'));
 test.after.always(() => rmSync(folder, { recursive: true }));
 
 function refcos(words, input = '') {
-  return spawnSync(process.execPath, [resolve('dist/cli.js'), ...words.split(' ')], {
-    cwd: folder,
-    input,
-    encoding: 'utf8',
-  });
+  return run(words.split(' '), { cwd: folder, input });
 }
 
 function image(name, profile, options) {

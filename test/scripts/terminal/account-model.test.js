@@ -67,7 +67,7 @@ const transaction = fc
   ]);
 const session = fc
   .array(fc.oneof({ arbitrary: transaction, weight: 3 }, { arbitrary: aside, weight: 1 }), {
-    maxLength: 80,
+    maxLength: 120,
     size: 'max',
   })
   .map((steps) => steps.flat());
@@ -212,7 +212,7 @@ for (const [profile, medium] of [
 ]) {
   test(`${profile} on ${medium} keeps its account as the model does, through any commands and cuts`, async (t) => {
     const seen = new Set();
-    await fc.assert(property(profile, medium, seen), { seed: 1, numRuns: 40 * Number(process.env.FUZZ_SCALE ?? 1) });
+    await fc.assert(property(profile, medium, seen), { seed: 1, numRuns: 30 * Number(process.env.FUZZ_SCALE ?? 1) });
     const wanted = [
       '6901',
       '6982',

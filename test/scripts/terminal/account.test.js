@@ -1,4 +1,5 @@
 import test from 'ava';
+import { FAULTS } from '../../../hal/simulated/faults.ts';
 import { MedicalAccount } from '../../../scripts/terminal/account.ts';
 import { flip, OTHER_KEY, PIN, rig } from './rig.js';
 
@@ -6,8 +7,8 @@ const TIME = { time: '2026-03-01 09:30:00' };
 const COMPLETION = /^B02[AC]/;
 
 async function openAccount(profile = 'social', keys = {}, cardOptions = {}) {
-  const { terminal, link } = await rig(profile, { pin: PIN, keys }, cardOptions);
-  return { account: new MedicalAccount(terminal), link };
+  const { card, terminal, link } = await rig(profile, { pin: PIN, keys }, cardOptions);
+  return { account: new MedicalAccount(terminal), card, link };
 }
 
 /** Loses the next CREDIT or DEBIT, or only its answer. If `staysAway`, the card is gone until the result is called. */
@@ -52,6 +53,7 @@ test('bad input is refused by name before anything is sent', async (t) => {
     [() => account.load(Number.NaN), /whole number of fen/],
     [() => account.purchase({ selfPaidFen: 0.5 }), /self-paid amount is not a whole number of fen/],
     [() => account.load(1, { time: '2026-02-30 10:00:00' }), /time.*not a real date/],
+    [() => account.load(1, { time: '0000-01-01' }), /time.*not a real date/],
     [() => account.load(1, { time: 'hex:00' }), /time/],
     [() => account.load(1, { terminalId: 'till' }), /terminal number/],
     [() => account.setStartingDay('02-30'), /starting day/],
@@ -90,6 +92,37 @@ test('a lost answer is recovered by the proof, and a lost command changes nothin
     t.is((await account.balances()).balanceFen, balanceFen);
   }
 });
+
+test('a card that restarts before GET RESPONSE has booked the transaction, and the terminal says so', async (t) => {
+  const { account, card, link } = await openAccount();
+  link.meddle = (command, pass) => {
+    if (COMPLETION.test(link.sent.at(-2))) card.powerOn();
+    return pass(command);
+  };
+  t.like(await account.load(700), { balanceFen: 700, recovered: true });
+});
+
+for (const medium of ['eeprom', 'nor']) {
+  test(`wherever ${medium} loses power in a purchase, the terminal tells what the card did`, async (t) => {
+    const { account, card, link } = await openAccount('social', {}, { medium });
+    let { balanceFen } = await account.load(10000);
+    const outcomes = new Set();
+    for (let operation = 1; !outcomes.has('not cut'); operation++) {
+      for (const fault of FAULTS[medium]) {
+        link.meddle = (command, pass) => {
+          if (COMPLETION.test(command)) card.memory.arm({ operation, fault });
+          return pass(command).finally(() => card.memory.disarm());
+        };
+        const result = await account.purchase({ accountFen: 1 }).catch((error) => error);
+        if (result instanceof Error) t.is(result.status, 0x9406);
+        else t.is(result.balanceFen, --balanceFen);
+        outcomes.add(result instanceof Error ? 'not booked' : result.recovered ? 'recovered' : 'not cut');
+        t.is((await account.balances()).balanceFen, balanceFen);
+      }
+    }
+    t.deepEqual([...outcomes].sort(), ['not booked', 'not cut', 'recovered']);
+  });
+}
 
 test('a card that comes back later tells the outcome, even after other transactions', async (t) => {
   const { account, link } = await openAccount();

@@ -60,6 +60,16 @@ test('a write to a cyclic file adds a record, and the oldest gives way', async (
   t.deepEqual([allergen, oldest], ['d', 'b']);
 });
 
+test('a visit file that was never written has no values, before or after one field is set', async (t) => {
+  const { terminal } = await rig('health');
+  t.is(await terminal.readField('ED01/test1.result'), '');
+  await terminal.writeFields({ 'ED01/clinicName': '某院' });
+  await terminal.writeFields({ 'ED01/paymentMethod': '00' });
+  const values = Object.entries(await terminal.readFields('DF03/ED01')).filter(([, value]) => value !== '');
+  t.deepEqual(Object.fromEntries(values), { clinicName: '某院', paymentMethod: '00' });
+  t.is(await terminal.readField('ED01/paymentMethod'), '00');
+});
+
 test('nothing is sent if any value is wrong', async (t) => {
   const { terminal, link } = await rig('health');
   const refusals = [
