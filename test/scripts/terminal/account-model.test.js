@@ -20,6 +20,7 @@ import { flip, PIN, rig } from './rig.js';
 const KINDS = ['load', 'purchase'];
 const TERMINAL_ID = '0000000000A7';
 const NOTHING = { accountFen: 0, selfPaidFen: 0, pooledFen: 0 };
+const USUAL_ORDER = { ...NOTHING, terminalId: TERMINAL_ID };
 
 const rarely = (usual, ...rare) =>
   fc.oneof({ arbitrary: usual, weight: 8 }, { arbitrary: fc.constantFrom(...rare), weight: 1 });
@@ -61,16 +62,22 @@ const transaction = fc
     cut,
   )
   .map(([chosen, asides, between, forged, torn]) => [
-    { name: 'initialize', order: { ...NOTHING, terminalId: TERMINAL_ID, ...chosen } },
+    { name: 'initialize', order: { ...USUAL_ORDER, ...chosen } },
     ...between.slice(0, asides),
     { name: 'complete', kind: chosen.kind, forged, cut: torn },
   ]);
+const PLAIN_LOAD = [
+  {
+    name: 'initialize',
+    order: { ...USUAL_ORDER, kind: 'load', accountFen: 500, keyIndex: 1, year: 2023, day: '01-01' },
+  },
+  { name: 'complete', kind: 'load' },
+];
+const action = fc.oneof({ arbitrary: transaction, weight: 3 }, { arbitrary: aside, weight: 1 });
+// Most transactions are spoilt on purpose, so half of the sessions start with the log nearly full.
 const session = fc
-  .array(fc.oneof({ arbitrary: transaction, weight: 3 }, { arbitrary: aside, weight: 1 }), {
-    maxLength: 120,
-    size: 'max',
-  })
-  .map((steps) => steps.flat());
+  .tuple(fc.constantFrom(0, 27), fc.array(action, { maxLength: 80, size: 'max' }))
+  .map(([loads, steps]) => [...new Array(loads).fill(PLAIN_LOAD), ...steps].flat());
 
 /** Each step sends its command, and fails unless the card does as the model says. */
 class Run {
