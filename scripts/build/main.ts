@@ -18,6 +18,8 @@ const FOR_NODE: BuildOptions = {
   logLevel: 'warning',
 };
 
+const ENTRY_POINTS = { cli: 'scripts/cli/main.ts', index: 'scripts/index.ts', demo: 'scripts/demo.ts' };
+
 function filesUnder(folder: string, ending: string): string[] {
   return readdirSync(folder, { recursive: true, encoding: 'utf8' })
     .filter((path) => path.endsWith(ending))
@@ -39,7 +41,7 @@ async function product(): Promise<void> {
   const workers = filesUnder('scripts', '.worker.ts').map((path) => [basename(path, '.ts'), path]);
   await build({
     ...FOR_NODE,
-    entryPoints: { cli: 'scripts/cli/main.ts', ...Object.fromEntries(workers) },
+    entryPoints: { ...ENTRY_POINTS, ...Object.fromEntries(workers) },
     outdir: 'dist',
     chunkNames: 'chunks/[name]-[hash]',
   });

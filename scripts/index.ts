@@ -1,0 +1,26 @@
+// The library. Whatever is named here is promised to every later release.
+export { InputError } from '../hal/node/errors.ts';
+export { type Link, LinkError } from '../transport/link.ts';
+export { Card, type CreateOptions } from './card/card.ts';
+export type { OpenOptions } from './card/mount-image.ts';
+export { openImage } from './card/open-image.ts';
+export type { Holder } from './issuer/file-contents.ts';
+export { readHolders } from './issuer/holders.ts';
+export { readKeyFile } from './issuer/key-file.ts';
+export { loadProfile } from './issuer/load-profile.ts';
+export type { Profile } from './issuer/profile.ts';
+export { MedicalAccount, TornTransactionError } from './terminal/account.ts';
+export { CardError } from './terminal/card-error.ts';
+export {
+  readBasicHealth,
+  readHolder,
+  readIdentification,
+  readVisits,
+  recordVisit,
+  settleVisit,
+  writeBasicHealth,
+  writeHolder,
+  writeIdentification,
+} from './terminal/flows.ts';
+export type { RootKeys } from './terminal/root-keys.ts';
+export { Terminal } from './terminal/terminal.ts';
