@@ -33,7 +33,8 @@ function program(
 }
 
 function erase(this: RawFlash, address: number): boolean {
-  const start = this.baseAddress + address;
+  // To Espruino whatever came of `Math` or a division is no integer, and `erasePage` takes only those.
+  const start = (this.baseAddress + address) | 0;
   this.device.erasePage(start);
   for (let at = start; at < start + this.pageBytes; at += Flash.checkBytes) {
     const bytes = this.device.read(Flash.checkBytes, at);

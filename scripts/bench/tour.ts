@@ -24,7 +24,7 @@ async function useFile(terminal: Terminal, { path, structure, records, sizeBytes
     await terminal.readRecord(path, 1);
   } else {
     const record = await terminal.readRecord(path, 1);
-    if (record) await terminal.updateRecord(path, 1, record.fill(0x31, 2));
+    if (record) await terminal.updateRecord(path, 1, record.fill(0x31, -1));
   }
 }
 

@@ -1,5 +1,4 @@
 // A card whose firmware runs on Espruino's Linux program.
-import { createHash, randomBytes } from 'node:crypto';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -7,11 +6,12 @@ import { MemoryByte } from '../../hal/interfaces/memory.ts';
 import { type Link, LinkError } from '../../transport/link.ts';
 import { linkOverStream } from '../../transport/serial/host-end.ts';
 import type { Card } from '../card/card.ts';
+import { Seeds } from '../card/seeds.ts';
 import { findBoard } from './boards.ts';
 import { buildFirmware, type Firmware } from './firmware.ts';
 import { startInterpreter } from './interpreter.ts';
 import { imageFor } from './payload.ts';
-import { loaderFor, packStorage, StorageFile } from './storage.ts';
+import { loaderFor, packStorage, SEED_BYTES, StorageFile } from './storage.ts';
 
 const FLASH_ADDRESS = 0x1000_0000;
 const FLASH_BYTES = 0x4_0000;
@@ -22,8 +22,7 @@ interface InterpretedCard {
   readonly command: readonly string[];
   readonly firmware: Firmware;
   readonly image: Uint8Array;
-  /** Makes the challenges the same in each run. */
-  readonly seed?: number;
+  readonly seeds: Seeds;
 }
 
 class InterpreterLink implements Link {
@@ -31,7 +30,6 @@ class InterpreterLink implements Link {
   private running?: Link;
   /** The end of the last process, which must not write to the flash once the next has started. */
   private stopped: Promise<void> = Promise.resolve();
-  private issues = 0;
   /** The folder holds the card's keys. */
   private readonly removeFolder = (): void => rmSync(this.folder, { recursive: true, force: true });
 
@@ -79,13 +77,13 @@ class InterpreterLink implements Link {
 
   /** Writes the flash as `refcos flash` would leave it, with a new seed each time. */
   private issue(): void {
-    const { firmware, image, seed = randomBytes(32).toString('hex') } = this.card;
+    const { firmware, image, seeds } = this.card;
+    const seed = new Uint8Array(SEED_BYTES);
+    seeds.fill(seed);
     const flash = new Uint8Array(FLASH_BYTES).fill(MemoryByte.erased);
     const files = {
       [StorageFile.code]: firmware.stored,
-      [StorageFile.seed]: createHash('sha256')
-        .update(`${seed}/${this.issues++}`)
-        .digest(),
+      [StorageFile.seed]: seed,
       [StorageFile.loader]: Buffer.from(loaderFor(firmware.board)),
     };
     flash.set(packStorage(files));
@@ -97,5 +95,10 @@ class InterpreterLink implements Link {
 /** `command` is the program, after any wrapper and its options. Each power-on is a new process. */
 export async function openInterpretedCard(card: Card, command: readonly string[], seed?: number): Promise<Link> {
   const firmware = await buildFirmware(card, findBoard('linux'));
-  return new InterpreterLink({ command, firmware, image: imageFor(card, firmware.wiring.geometry), seed });
+  return new InterpreterLink({
+    command,
+    firmware,
+    image: imageFor(card, firmware.wiring.geometry),
+    seeds: new Seeds(seed),
+  });
 }
