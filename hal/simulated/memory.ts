@@ -32,6 +32,14 @@ export class MemoryMisuse extends Error {
   override name = 'MemoryMisuse';
 }
 
+type OperationListener = (
+  kind: 'program' | 'erase',
+  address: number,
+  lengthBytes: number,
+  source: Uint8Array,
+  offsetBytes: number,
+) => void;
+
 export interface Snapshot {
   readonly changes: number;
   readonly operations: number;
@@ -66,10 +74,10 @@ export class SimulatedMemory implements Memory {
   /** Calls of `program` and `erase` so far. */
   operations = 0;
   /** Called at the start of each of them. */
-  onOperation: ((kind: 'program' | 'erase', address: number, lengthBytes: number) => void) | undefined;
-
+  onOperation: OperationListener | undefined;
   /** For each word of flash, 1 if it has been programmed since its page was last erased in full. */
-  readonly #programmed: Uint8Array;
+  readonly programmed: Uint8Array;
+
   readonly #erasedPage: Uint8Array;
   readonly #random: SeededRandom;
   #weakBits: readonly WeakBit[] = [];
@@ -88,7 +96,7 @@ export class SimulatedMemory implements Memory {
     this.wornCells = options.wornCells ?? 'work';
     this.cells = new Uint8Array(this.sizeBytes).fill(MemoryByte.erased);
     this.wear = new Uint32Array(this.sizeBytes / this.pageBytes);
-    this.#programmed = new Uint8Array(this.sizeBytes / WORD_BYTES);
+    this.programmed = new Uint8Array(this.sizeBytes / WORD_BYTES);
     this.#erasedPage = this.cells.slice(0, this.pageBytes);
     this.#random = new SeededRandom(options.seed ?? 0);
     if (options.contents) this.load(options.contents);
@@ -158,14 +166,14 @@ export class SimulatedMemory implements Memory {
     }
     this.cells.set(contents);
     const words = new Int32Array(this.cells.buffer);
-    for (let word = 0; word < words.length; word++) this.#programmed[word] = words[word] === -1 ? 0 : 1;
+    for (let word = 0; word < words.length; word++) this.programmed[word] = words[word] === -1 ? 0 : 1;
     this.#weakBits = [];
     this.forgetSnapshots();
   }
 
   /** Copies nothing: from now on each operation logs what it overwrites. Snapshots nest. */
   snapshot(): Snapshot {
-    this.#undoLog ??= new UndoLog(this.cells, this.#programmed, this.wear);
+    this.#undoLog ??= new UndoLog(this.cells, this.programmed, this.wear);
     return { changes: this.#undoLog.length, operations: this.operations, weakBits: this.#weakBits };
   }
 
@@ -195,7 +203,7 @@ export class SimulatedMemory implements Memory {
   }
 
   #operate(kind: 'program' | 'erase', address: number, source: Uint8Array, offset: number, length: number): boolean {
-    this.onOperation?.(kind, address, length);
+    this.onOperation?.(kind, address, length, source, offset);
     this.operations++;
     const cut = this.operations === this.#cutAtOperation ? this.#cut : undefined;
     if (cut?.fault === 'before') this.#losePower(kind, address);
@@ -217,7 +225,7 @@ export class SimulatedMemory implements Memory {
 
   #checkErased(address: number, lengthBytes: number): void {
     for (let at = address; at < address + lengthBytes; at += WORD_BYTES) {
-      if (this.#programmed[at / WORD_BYTES]) throw new MemoryMisuse(`the word at ${at} is programmed twice`);
+      if (this.programmed[at / WORD_BYTES]) throw new MemoryMisuse(`the word at ${at} is programmed twice`);
     }
   }
 
@@ -227,7 +235,7 @@ export class SimulatedMemory implements Memory {
     else if (length === source.length) cells.set(source, address);
     else for (let at = 0; at < length; at++) cells[address + at] = source[offset + at];
     if (this.medium === 'nor') {
-      this.#programmed.fill(onlyClearsBits ? 1 : 0, address / WORD_BYTES, (address + length) / WORD_BYTES);
+      this.programmed.fill(onlyClearsBits ? 1 : 0, address / WORD_BYTES, (address + length) / WORD_BYTES);
     }
     for (let index = 0; index < this.#weakBits.length; index++) {
       const at = this.#weakBits[index].address - address;
@@ -256,7 +264,7 @@ export class SimulatedMemory implements Memory {
     // A word that shows no trace of the cut may be programmed again, though a weak bit in it stays weak.
     for (let at = address; at < address + goal.length; at++) {
       const firm = at === weak?.address ? ~weak.mask : -1;
-      if ((this.cells[at] ^ old[at - address]) & firm) this.#programmed[Math.floor(at / WORD_BYTES)] = 1;
+      if ((this.cells[at] ^ old[at - address]) & firm) this.programmed[Math.floor(at / WORD_BYTES)] = 1;
     }
   }
 

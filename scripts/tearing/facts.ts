@@ -9,6 +9,7 @@ export type Changes = Readonly<Record<string, string>>;
 export const CHUNK_BYTES = 240;
 export const NO_RECORD = 'no record';
 export const NO_PROOF = 'no proof';
+export const NOT_PERSONALISED = 'not personalised';
 export const UNKNOWN_PIN = 'unknown';
 /** The wrong MAC that blocks an application of a health card. */
 export const WRONG_MAC_LIMIT = 5;

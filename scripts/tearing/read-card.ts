@@ -8,15 +8,29 @@ import { refusal } from '../terminal/navigator.ts';
 import { fromBigEndian } from '../terminal/octets.ts';
 import { Status, triesLeft } from '../terminal/status.ts';
 import { accountDirectory, initialize, type Kind, openAccount } from './account-trials.ts';
-import { Block, CHUNK_BYTES, Fact, type Facts, NO_PROOF, NO_RECORD, UNKNOWN_PIN, WRONG_MAC_LIMIT } from './facts.ts';
+import {
+  Block,
+  CHUNK_BYTES,
+  Fact,
+  type Facts,
+  NO_PROOF,
+  NO_RECORD,
+  NOT_PERSONALISED,
+  UNKNOWN_PIN,
+  WRONG_MAC_LIMIT,
+} from './facts.ts';
 import { forgeableFile, forgery } from './file-trials.ts';
 import { countedKeys, type KeyPlace, unblockingPin, wildGuess } from './secret-trials.ts';
-import { type Dialogue, type Session, Unavailable } from './session.ts';
+import { type Dialogue, type Session, wherePossible } from './session.ts';
 
 const BLOCK_BY_STATUS: Readonly<Record<number, string>> = {
   [Status.ok]: Block.none,
   [Status.fileInvalidated]: Block.forNow,
   [Status.applicationBlocked]: Block.forGood,
+};
+const CARD_BY_STATUS: Readonly<Record<number, string>> = {
+  [Status.cardBlocked]: Block.forGood,
+  [Status.conditionsNotSatisfied]: NOT_PERSONALISED,
 };
 const LAST_COUNTER = 0xffff;
 
@@ -43,20 +57,11 @@ class Reader {
     this.#session.facts.set(fact, String(value));
   }
 
-  /** Goes on where a fact already seen bars the way. */
-  *#wherePossible(dialogue: Dialogue): Dialogue {
-    try {
-      yield* dialogue;
-    } catch (error) {
-      if (!(error instanceof Unavailable)) throw error;
-    }
-  }
-
-  /** False if the card is blocked, and so has nothing more to tell. */
+  /** False if the card is blocked or blank, and so has nothing more to tell. */
   *blocks(): Dialogue<boolean> {
     for (const directory of this.#session.profile.directories) {
       const status = yield* this.#session.select(directory);
-      if (!directory.parent) this.#note(Fact.card, status === Status.cardBlocked ? Block.forGood : Block.none);
+      if (!directory.parent) this.#note(Fact.card, CARD_BY_STATUS[status] ?? Block.none);
       if (this.seen.get(Fact.card) !== Block.none) return false;
       if (!(status in BLOCK_BY_STATUS)) throw refusal(`select ${directory.name}`, status);
       this.#note(Fact.directory(directory), BLOCK_BY_STATUS[status]);
@@ -66,7 +71,7 @@ class Reader {
 
   *keyTries(giveBack: boolean): Dialogue {
     for (const place of countedKeys(this.#session.profile)) {
-      if (this.#wanted(Fact.tries(place.key))) yield* this.#wherePossible(this.#oneKey(place, giveBack));
+      if (this.#wanted(Fact.tries(place.key))) yield* wherePossible(this.#oneKey(place, giveBack));
     }
   }
 
@@ -84,12 +89,12 @@ class Reader {
 
   *contents(pins: readonly string[]): Dialogue {
     const { profile } = this.#session;
-    if (profile.pin) yield* this.#wherePossible(this.#pin(pins, profile.pin.tries));
+    if (profile.pin) yield* wherePossible(this.#pin(pins, profile.pin.tries));
     for (const directory of profile.directories) {
-      if (this.#wanted(Fact.wrongMacs(directory))) yield* this.#wherePossible(this.#wrongMacs(directory));
-      for (const file of directory.files) yield* this.#wherePossible(this.#file(file));
+      if (this.#wanted(Fact.wrongMacs(directory))) yield* wherePossible(this.#wrongMacs(directory));
+      for (const file of directory.files) yield* wherePossible(this.#file(file));
     }
-    if (accountDirectory(profile)) yield* this.#wherePossible(this.#account());
+    if (accountDirectory(profile)) yield* wherePossible(this.#account());
   }
 
   *#pin(pins: readonly string[], fullTries: number): Dialogue {
@@ -102,7 +107,7 @@ class Reader {
     if (status === Status.ok) return this.#note(Fact.pin, '');
     session.facts.delete(Fact.pin);
     for (const pin of new Set(pins.filter(Boolean))) {
-      if (session.count(Fact.pinTries) <= 1) yield* this.#wherePossible(this.#unblockPin());
+      if (session.count(Fact.pinTries) <= 1) yield* wherePossible(this.#unblockPin());
       if (session.count(Fact.pinTries) === 0) return;
       const answer = (yield* session.send(apdus.verify(pin))).status;
       const left = answer === Status.ok ? fullTries : triesLeft(answer);

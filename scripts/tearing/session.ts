@@ -31,6 +31,16 @@ export interface Trial {
 /** The card is in no state for this. The message says why. */
 export class Unavailable extends Error {}
 
+/** There is no result where the card's state bars the way. */
+export function* wherePossible<Result>(dialogue: Dialogue<Result>): Dialogue<Result | undefined> {
+  try {
+    return yield* dialogue;
+  } catch (error) {
+    if (error instanceof Unavailable) return undefined;
+    throw error;
+  }
+}
+
 export function drive<Result>(dialogue: Dialogue<Result>, transmit: (command: Uint8Array) => Uint8Array): Result {
   let step = dialogue.next();
   while (!step.done) step = dialogue.next(transmit(step.value));

@@ -2,7 +2,8 @@
 import { differences, Fact, type Facts, withChanges } from './facts.ts';
 import type { Trial } from './session.ts';
 
-export type Outcome = 'before' | 'spent' | 'after';
+/** `blank` is a card that is plainly not personalised, which only a cut personalisation may leave. */
+export type Outcome = 'before' | 'spent' | 'blank' | 'after';
 
 export interface Allowed {
   readonly outcome: Outcome;
@@ -13,7 +14,12 @@ export type Verdict = Allowed | { readonly violation: string };
 
 const MOST_FACTS_NAMED = 3;
 const MOST_CHARACTERS_SHOWN = 16;
-const STATE_NAMES = { before: 'the state before', spent: 'the spent try', after: 'the state after' };
+export const STATE_NAMES: Readonly<Record<Outcome, string>> = {
+  before: 'the state before',
+  spent: 'the spent try',
+  blank: 'a blank card',
+  after: 'the state after',
+};
 
 /** The states that a cut inside the command may leave. Once it has been answered, only the last. */
 export function allowedStates(before: Facts, trial: Pick<Trial, 'changes' | 'spent'>): Allowed[] {
