@@ -16,6 +16,7 @@ import { Failure } from './probe.ts';
 import { type ConformanceReport, countOf, type StepResult, verdictOf } from './results.ts';
 import { exclusions, type PlannedStep, selectSteps } from './selection.ts';
 import { Session } from './session.ts';
+import { SOCIAL_SUITE } from './social/suite.ts';
 import { HARMS, type Harm, Skip, type Step, type Suite } from './suite.ts';
 import type { Target } from './target.ts';
 
@@ -31,7 +32,7 @@ export interface ConformOptions {
 
 type Outcome = Pick<StepResult, 'verdict' | 'reason' | 'note' | 'failure'>;
 
-export const SUITES: Readonly<Partial<Record<Profile['commandSet'], Suite>>> = { health: HEALTH_SUITE };
+export const SUITES: Readonly<Record<Profile['commandSet'], Suite>> = { health: HEALTH_SUITE, social: SOCIAL_SUITE };
 
 function severity({ step }: PlannedStep): number {
   return (Object.keys(HARMS) as Harm[]).indexOf(step.harm as Harm);
@@ -71,9 +72,7 @@ class Run {
       session.samOrCause = new Failure({ ...evidence, check: `derive the card's keys: ${evidence.check}` });
       return atr;
     }
-    if (await holdsTheKeys(session)) return atr;
-    this.warnings.push('INTERNAL AUTHENTICATE does not agree with the keys in use; give the right ones with --keys');
-    if (!this.renew && !this.#options.destructive) session.keysRefused = 'the keys do not fit, so no try is spent';
+    await this.#checkSecrets();
     return atr;
   }
 
@@ -88,6 +87,17 @@ class Run {
       apdus: this.session.apdus - startApdus,
       seconds: secondsSince(startMs),
     };
+  }
+
+  async #checkSecrets(): Promise<void> {
+    const { session } = this;
+    if (!(await holdsTheKeys(session))) {
+      this.warnings.push('INTERNAL AUTHENTICATE does not agree with the keys in use; give the right ones with --keys');
+      if (!this.renew && !this.#options.destructive) session.keysRefused = 'the keys do not fit, so no try is spent';
+    }
+    if (!this.renew || (await this.#attempt(() => session.verifyPin())).verdict !== 'failed') return;
+    this.warnings.push('the card refuses the PIN in use; give the right one with --pin');
+    await this.renew();
   }
 
   async #samFor(atr: Uint8Array): Promise<Sam> {
@@ -146,7 +156,6 @@ class Run {
 export async function conform(target: Target, options: ConformOptions = {}): Promise<ConformanceReport> {
   const startMs = performance.now();
   const suite = SUITES[target.profile.commandSet];
-  if (!suite) throw new InputError('no suite for this command set');
   const selected = selectSteps(suite, options.only);
   pinBytes(target.pin ?? '');
   const run = new Run(target, options);

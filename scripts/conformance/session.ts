@@ -61,11 +61,11 @@ export class Session extends Probe {
   #lastChallenge: Uint8Array = new Uint8Array(CHALLENGE_BYTES);
   #random = new SeededRandom(0);
 
-  /** With `sparesTries`, a key or PIN that the card has refused is not presented again. */
+  /** With `sparesTries`, no PIN is guessed, and a key or PIN that the card has refused is not presented again. */
   constructor(target: Target, sparesTries: boolean) {
     super(target.link, target.profile.protocol === 't0');
     this.profile = target.profile;
-    this.pin = target.pin ?? target.profile.pin?.initial ?? '';
+    this.pin = target.pin ?? (sparesTries ? undefined : target.profile.pin?.initial) ?? '';
     this.#tear = target.tear ?? timedTear(target.link);
     this.canTear = this.#tear !== undefined;
     this.#sparesTries = sparesTries;
@@ -186,19 +186,29 @@ export class Session extends Probe {
     this.#rights.add(key.name);
   }
 
-  /** Asks first, since a card with no PIN counts any PIN as a wrong one. Resolves to whether the card has a PIN. */
-  async verifyPin(): Promise<boolean> {
-    if (this.#rights.has(PIN)) return true;
-    const { status } = await this.send(apdus.verify());
-    if (status === Status.ok) return false;
-    this.judge('ask for the tries of the PIN', { data: new Uint8Array(0), status }, TRIES_LEFT);
+  /** Costs no try. There is no result where the holder uses no PIN. */
+  async pinTries(): Promise<number | undefined> {
+    if (!this.profile.pin) return undefined;
+    const response = await this.send(apdus.verify());
+    if (response.status !== Status.ok) this.judge('ask for the tries of the PIN', response, TRIES_LEFT);
+    return triesLeft(response.status);
+  }
+
+  async hasPin(): Promise<boolean> {
+    return (await this.pinTries()) !== undefined;
+  }
+
+  /** Asks first, since a card with no PIN counts any PIN as a wrong one. */
+  async verifyPin(): Promise<void> {
+    const tries = this.#rights.has(PIN) ? undefined : await this.pinTries();
+    if (tries === undefined) return;
+    if (this.pin === '') throw new Skip('it needs the PIN; give it with --pin');
     if (this.#refusedSecrets.has(PIN)) throw new Skip('the card has refused the PIN; give the right one with --pin');
-    if (this.#sparesTries && triesLeft(status) === 1) throw new Skip('the PIN has one try left, which is not risked');
+    if (this.#sparesTries && tries === 1) throw new Skip('the PIN has one try left, which is not risked');
     const command = apdus.verify(this.pin);
     this.#secretIn.set(command, PIN);
     await this.expect('verify the PIN', command);
     this.#rights.add(PIN);
-    return true;
   }
 
   /** Adds secure messaging under the messaging key of `directory` and a new challenge. */

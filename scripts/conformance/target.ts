@@ -9,7 +9,7 @@ export interface Target {
   readonly profile: Profile;
   /** By default the test keys. */
   readonly keys?: RootKeys;
-  /** By default the profile's initial PIN. */
+  /** On a card that can be renewed, by default the profile's initial PIN. */
   readonly pin?: string;
   /** Puts the card back in its starting state. With it, harmful steps harm nothing. By default the link's. */
   readonly renew?: () => Promise<void>;

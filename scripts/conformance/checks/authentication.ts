@@ -15,6 +15,8 @@ import { type Build, plain } from './sweep.ts';
 /** Where the cryptogram of EXTERNAL AUTHENTICATE starts and ends in the command. */
 const VALUE_ENDS = [5, 12];
 export const UNKNOWN_VERSION = 0xff;
+/** The values of P2 that name a global or a local key. */
+export const KEY_IDS = [...range(0x00, 0x0f), ...range(0x80, 0x8f)];
 
 export interface InternalAuthentication {
   readonly command: Uint8Array;

@@ -3,7 +3,7 @@ import type { ElementaryFile } from '../../issuer/profile.ts';
 import * as apdus from '../../terminal/apdus.ts';
 import { directoryOf } from '../../terminal/places.ts';
 import { Status } from '../../terminal/status.ts';
-import { fillFile, firstRead, readContents } from '../contents.ts';
+import { expectContents, fillFile, firstRead, readContents } from '../contents.ts';
 import type { Session } from '../session.ts';
 import { atLeastOne, Skip, type Step } from '../suite.ts';
 import { filesOf, guardedFile, type Structure, writable } from './places.ts';
@@ -23,7 +23,7 @@ export function readSpecimen(structure: Structure): Specimen {
 
 export function readWithoutRights(...structures: Structure[]): Step['run'] {
   return async (session) => {
-    const hasPin = session.profile.pin !== undefined && (await session.verifyPin());
+    const hasPin = await session.hasPin();
     const open = ['free', ...(hasPin ? [] : ['pin', 'pin-or-key'])];
     const files = filesOf(session, ...structures).filter(({ read }) => !open.includes(read.kind));
     await session.reset();
@@ -112,4 +112,15 @@ export async function readPastTheEnd(session: Session): Promise<void> {
       await session.expect(check, apdus.readBinary(file.sizeBytes - left, le), Status.wrongLe + left);
     }
   }
+}
+
+/** A new card's cyclic files are empty, so they are filled first. */
+export async function readEveryRecord(session: Session): Promise<string> {
+  const files = atLeastOne(filesOf(session, ...RECORD_STRUCTURES), 'record file');
+  for (const file of files) {
+    if (file.structure === 'cyclic' && writable(file)) {
+      await expectContents(session, file, await fillFile(session, file), 'after it was filled');
+    } else await readContents(session, file);
+  }
+  return `${files.length} files`;
 }

@@ -78,7 +78,7 @@ export async function refuseOtherRights(session: Session): Promise<string> {
   const { directories } = session.profile;
   const globalKeys = directories.flatMap(grantingKeys).filter(({ id }) => isGlobalKeyId(id as number));
   // Where no PIN is set, a condition that names the PIN is met.
-  const hasPin = session.profile.pin !== undefined && (await session.verifyPin());
+  const hasPin = await session.hasPin();
   let pairs = 0;
   for (const directory of directories.filter(({ files }) => files.length > 0)) {
     const changes = await changesIn(session, directory);

@@ -106,10 +106,15 @@ export async function selectMfWithoutData(session: Session): Promise<void> {
   await session.expect(`select ${file?.path} from the MF`, withLe(apdus.selectEf(file?.fid as number)), REFUSED);
 }
 
+/** In hex: the shortest start of an application's name that SELECT takes. */
+export function partialName(session: Session): string {
+  return directoryOf(session.profile, guardedFile(session, 'tagged')).dfName.slice(0, 2 * SHORTEST_NAME_BYTES);
+}
+
 /** The start of an application's name finds each DF that shares it once, in any order, and then 6A82. */
 export async function selectByPartialName(session: Session): Promise<string> {
   const directory = directoryOf(session.profile, guardedFile(session, 'tagged'));
-  const start = directory.dfName.slice(0, 2 * SHORTEST_NAME_BYTES);
+  const start = partialName(session);
   const check = `select by the partial name ${start}`;
   const found: string[] = [];
   await session.enter(parentOf(session.profile, directory) ?? directory);
@@ -157,4 +162,19 @@ export function wrongSelectLengths(emptyNameIsWrong: boolean): Variation[] {
   return [0x00, 0x02, BY_NAME].flatMap((p1) =>
     allBut('lc', p1 === BY_NAME ? nameLengths : [0, 2]).map((variation) => ({ p1, ...variation })),
   );
+}
+
+export async function selectByNames(session: Session): Promise<void> {
+  for (const directory of childDirectories(session)) {
+    await selectChild(session, directory, byName(directory));
+    for (const { path, fid } of directory.files) await session.expect(`select ${path}`, withLe(apdus.selectEf(fid)));
+  }
+}
+
+export async function selectAndReadFci(session: Session): Promise<void> {
+  for (const directory of childDirectories(session)) {
+    for (const command of [byFid(directory), byName(directory)]) {
+      expectFci(session, directory, await selectChild(session, directory, command));
+    }
+  }
 }

@@ -5,19 +5,23 @@ import { directoryOf } from '../../terminal/places.ts';
 import { MAC_BYTES } from '../../terminal/sam.ts';
 import { Status } from '../../terminal/status.ts';
 import {
+  appendChange,
   applyChange,
   type Change,
   expectContents,
+  fillFile,
+  keepContents,
   macForm,
+  newRecord,
   planChange,
   protectWrite,
   writeContents,
 } from '../contents.ts';
 import type { Expected } from '../probe.ts';
 import type { Session } from '../session.ts';
-import type { Step } from '../suite.ts';
+import { atLeastOne, type Step } from '../suite.ts';
 import { corrupt, range, vary } from '../variation.ts';
-import { guardedFile, type Structure } from './places.ts';
+import { filesOf, guardedFile, type Structure, writable } from './places.ts';
 import { offsetsOutside } from './reading.ts';
 import type { Specimen } from './sweep.ts';
 
@@ -144,4 +148,23 @@ export async function writeAndCheck(session: Session, change: Change): Promise<v
   await applyChange(session, change);
   await session.reset();
   await expectContents(session, change.file, change.after, 'after the write');
+}
+
+export async function updateEachRecord(session: Session): Promise<string> {
+  const files = atLeastOne(filesOf(session, 'tagged', 'fixed').filter(writable), 'linear file that can be written');
+  for (const file of files) await expectContents(session, file, await fillFile(session, file), 'after the update');
+  return `${files.length} files`;
+}
+
+/** One record more than there is room for, so that the oldest must go. */
+export async function appendRecords(session: Session): Promise<string> {
+  const files = atLeastOne(filesOf(session, 'cyclic').filter(writable), 'cyclic file that can be written');
+  for (const file of files) {
+    let contents = await keepContents(session, file);
+    for (const count of range(1, file.records.length + 1)) {
+      contents = await applyChange(session, appendChange(file, contents, newRecord(session, file)));
+      await expectContents(session, file, contents, `after ${count} new records`);
+    }
+  }
+  return `${files.length} files`;
 }

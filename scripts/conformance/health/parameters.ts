@@ -1,7 +1,7 @@
 // Clause 6.4.4: every wrong value of CLA, P1, P2, Lc and Le, in a command that is right in all else.
 import * as apdus from '../../terminal/apdus.ts';
 import { Status } from '../../terminal/status.ts';
-import { externalSpecimen, internalSpecimen } from '../checks/authentication.ts';
+import { externalSpecimen, internalSpecimen, KEY_IDS } from '../checks/authentication.ts';
 import { cardBlockOrder, MAC_MISSING, type Orderer, orderSpecimen } from '../checks/blocking.ts';
 import { readSpecimen } from '../checks/reading.ts';
 import { selectSpecimen, wrongSelectLengths } from '../checks/selection.ts';
@@ -15,7 +15,6 @@ import { WRITERS } from './writers.ts';
 
 const { wrongClass, wrongParameters, wrongLength } = Status;
 const HIGH_BIT_SET = allBut('p1', [], 0x80);
-const KEY_IDS = [...range(0x00, 0x0f), ...range(0x80, 0x8f)];
 
 function classSweep(specimen: Specimen, valid: readonly number[], harm?: Harm): Step {
   return sweep('A wrong CLA gives 6E00', specimen, classesBut(...valid), wrongClass, harm);

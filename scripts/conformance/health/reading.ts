@@ -14,12 +14,13 @@ import {
   internalSpecimen,
   lockKey,
 } from '../checks/authentication.ts';
-import { filesOf, homeOf, writable } from '../checks/places.ts';
+import { filesOf, homeOf } from '../checks/places.ts';
 import {
   distinctBytes,
   LONGEST_ANSWER_BYTES,
   RECORD_STRUCTURES,
   readAroundTheEnd,
+  readEveryRecord,
   readOutsideFile,
   readPastTheEnd,
   readWithLeZero,
@@ -28,19 +29,16 @@ import {
   readWrongStructure,
 } from '../checks/reading.ts';
 import {
-  byFid,
-  byName,
-  childDirectories,
-  expectFci,
+  selectAndReadFci,
+  selectByNames,
   selectByPartialName,
-  selectChild,
   selectEveryFile,
   selectMfWithoutData,
   selectSpecimen,
   selectUnknownFiles,
 } from '../checks/selection.ts';
 import { sweep } from '../checks/sweep.ts';
-import { expectContents, fillFile, readContents } from '../contents.ts';
+import { readContents } from '../contents.ts';
 import type { Session } from '../session.ts';
 import { atLeastOne, type Clause, numbered, type Step, step } from '../suite.ts';
 import { allBut } from '../variation.ts';
@@ -65,17 +63,6 @@ function readLongestAnswers(session: Session): Promise<string> {
     const bytes = await distinctBytes(session, file);
     for (let at = 0; at < bytes.length; at += LONGEST_ANSWER_BYTES) await readWithLeZero(session, file, bytes, at);
   });
-}
-
-/** A new card's cyclic files are empty, so they are filled first. */
-async function readEveryRecord(session: Session): Promise<string> {
-  const files = atLeastOne(filesOf(session, ...RECORD_STRUCTURES), 'record file');
-  for (const file of files) {
-    if (file.structure === 'cyclic' && writable(file)) {
-      await expectContents(session, file, await fillFile(session, file), 'after it was filled');
-    } else await readContents(session, file);
-  }
-  return `${files.length} files`;
 }
 
 /** Each record of the linear files, by number or by tag, must equal what a read by number with its length gave. */
@@ -111,21 +98,6 @@ async function readWithWrongLe(session: Session): Promise<string> {
     await session.expect(`read record 1 of ${file.path} with Le ${le}`, apdus.readRecord(1, le), Status.wrongLength);
   }
   return `${lengths.length} values`;
-}
-
-async function selectByNames(session: Session): Promise<void> {
-  for (const directory of childDirectories(session)) {
-    await selectChild(session, directory, byName(directory));
-    for (const { path, fid } of directory.files) await session.expect(`select ${path}`, byFid({ fid }));
-  }
-}
-
-async function selectAndReadFci(session: Session): Promise<void> {
-  for (const directory of childDirectories(session)) {
-    for (const command of [byFid(directory), byName(directory)]) {
-      expectFci(session, directory, await selectChild(session, directory, command));
-    }
-  }
 }
 
 function challengeWithLe(le: number): Step['run'] {

@@ -4,10 +4,12 @@ import { join } from '../../terminal/octets.ts';
 import { directoryOf } from '../../terminal/places.ts';
 import { describeStatus, Status } from '../../terminal/status.ts';
 import { sendOrder } from '../checks/blocking.ts';
-import { filesOf, writable } from '../checks/places.ts';
+import { filesOf } from '../checks/places.ts';
 import {
+  appendRecords,
   expectUnchanged,
   refuseWrites,
+  updateEachRecord,
   type Writer,
   writeBrokenTlv,
   writeOutsideFile,
@@ -20,15 +22,12 @@ import {
   wrongMac,
 } from '../checks/writing.ts';
 import {
-  appendChange,
   applyChange,
   type Change,
   expectContents,
-  fillFile,
   firstRead,
   keepContents,
   markChange,
-  newRecord,
   protectWrite,
   scrambled,
 } from '../contents.ts';
@@ -60,25 +59,6 @@ function updateEachByte(session: Session): Promise<string> {
       await expectContents(session, file, [bytes], 'after it was written byte by byte');
     }
   });
-}
-
-async function updateEachRecord(session: Session): Promise<string> {
-  const files = atLeastOne(filesOf(session, 'tagged', 'fixed').filter(writable), 'linear file that can be written');
-  for (const file of files) await expectContents(session, file, await fillFile(session, file), 'after the update');
-  return `${files.length} files`;
-}
-
-/** One record more than there is room for, so that the oldest must go. */
-async function appendRecords(session: Session): Promise<string> {
-  const files = atLeastOne(filesOf(session, 'cyclic').filter(writable), 'cyclic file that can be written');
-  for (const file of files) {
-    let contents = await keepContents(session, file);
-    for (const count of range(1, file.records.length + 1)) {
-      contents = await applyChange(session, appendChange(file, contents, newRecord(session, file)));
-      await expectContents(session, file, contents, `after ${count} new records`);
-    }
-  }
-  return `${files.length} files`;
 }
 
 function markEachRecord(inUse: boolean): Step['run'] {

@@ -1,7 +1,10 @@
-import junit from 'junit-report-builder';
+import library, { type Builder } from 'junit-report-builder';
 import { printable } from '../../text/printable.ts';
 import type { ConformanceReport } from '../results.ts';
 import { evidenceLines } from './wording.ts';
+
+// The package's types describe an ES module, but Node loads its CommonJS build.
+const junit = library as unknown as Builder;
 
 /** A test suite for each clause and a test case for each step. */
 export function junitReport({ profile, atr, clauses, warnings }: ConformanceReport): string {
