@@ -1,13 +1,15 @@
 // Runs a suite on a card: chooses and orders the steps, spares the card, and gives each step its verdict.
 import { InputError } from '../../hal/node/errors.ts';
 import { toHex } from '../../hal/node/hex.ts';
-import { LinkError } from '../../transport/link.ts';
+import { type Link, LinkError } from '../../transport/link.ts';
+import { Card } from '../card/card.ts';
 import { regionFactorOf } from '../issuer/file-contents.ts';
 import { findField } from '../issuer/lookup.ts';
 import type { Profile } from '../issuer/profile.ts';
 import { pinBytes } from '../terminal/apdus.ts';
 import { CardError } from '../terminal/card-error.ts';
 import { cardFactor } from '../terminal/card-factor.ts';
+import type { RootKeys } from '../terminal/root-keys.ts';
 import { Sam } from '../terminal/sam.ts';
 import { holdsTheKeys } from './checks/authentication.ts';
 import { readContents } from './contents.ts';
@@ -18,11 +20,15 @@ import { exclusions, type PlannedStep, selectSteps } from './selection.ts';
 import { Session } from './session.ts';
 import { SOCIAL_SUITE } from './social/suite.ts';
 import { HARMS, type Harm, Skip, type Step, type Suite } from './suite.ts';
-import type { Target } from './target.ts';
+import { emulatedTarget, type Target } from './target.ts';
 
 export interface ConformOptions {
   /** Clauses or steps by id, such as `6.4.2` or `6.4.2.1-7`. By default all. */
   readonly only?: readonly string[];
+  /** By default the test keys. */
+  readonly keys?: RootKeys;
+  /** On a card that can be renewed, by default the profile's initial PIN. */
+  readonly pin?: string;
   /** On a card that cannot be renewed, also runs the steps that harm it for good. They end with the card blocked. */
   readonly destructive?: boolean;
   /** Ends the run early, once the current step's changes are put back. The other steps are skipped. */
@@ -45,15 +51,13 @@ function secondsSince(startMs: number): number {
 class Run {
   readonly session: Session;
   readonly warnings: string[] = [];
-  readonly renew: Target['renew'];
-  readonly #target: Target;
+  readonly renew: Link['renew'];
   readonly #options: ConformOptions;
   #cardLost: string | undefined;
 
   constructor(target: Target, options: ConformOptions) {
-    this.renew = target.renew ?? target.link.renew?.bind(target.link);
-    this.session = new Session(target, !this.renew);
-    this.#target = target;
+    this.renew = target.link.renew?.bind(target.link);
+    this.session = new Session(target, !this.renew, options.pin);
     this.#options = options;
   }
 
@@ -101,11 +105,11 @@ class Run {
   }
 
   async #samFor(atr: Uint8Array): Promise<Sam> {
-    const { profile, keys } = this.#target;
+    const { profile } = this.session;
     const { file, field, record } = findField(profile, profile.regionFactor.field);
     const bytes = (await readContents(this.session, file))[Math.max(record - 1, 0)] ?? new Uint8Array(0);
     const region = regionFactorOf(profile, bytes.subarray(field.offsetBytes, field.offsetBytes + field.lengthBytes));
-    return new Sam(profile, { region, card: cardFactor(profile, atr) }, keys);
+    return new Sam(profile, { region, card: cardFactor(profile, atr) }, this.#options.keys);
   }
 
   #reasonToSkip({ harm, cutsPower }: Step): string | undefined {
@@ -150,14 +154,15 @@ class Run {
 }
 
 /**
- * Tests a card against the standard for its profile's command set, through its link alone. What the card does wrong is
- * in the report; only bad options, and a card that cannot be reached at the start, are errors.
+ * Tests a card against the standard for its profile's command set, through its link alone. Of an emulated card it tests
+ * a copy. What the card does wrong is in the report; only bad options, and a card out of reach at the start, are errors.
  */
-export async function conform(target: Target, options: ConformOptions = {}): Promise<ConformanceReport> {
+export async function conform(card: Card | Target, options: ConformOptions = {}): Promise<ConformanceReport> {
   const startMs = performance.now();
+  const target = card instanceof Card ? emulatedTarget(card.clone()) : card;
   const suite = SUITES[target.profile.commandSet];
   const selected = selectSteps(suite, options.only);
-  pinBytes(target.pin ?? '');
+  pinBytes(options.pin ?? '');
   const run = new Run(target, options);
   const atr = await run.start();
   const results = new Map<PlannedStep, StepResult>();

@@ -62,10 +62,10 @@ export class Session extends Probe {
   #random = new SeededRandom(0);
 
   /** With `sparesTries`, no PIN is guessed, and a key or PIN that the card has refused is not presented again. */
-  constructor(target: Target, sparesTries: boolean) {
+  constructor(target: Target, sparesTries: boolean, pin?: string) {
     super(target.link, target.profile.protocol === 't0');
     this.profile = target.profile;
-    this.pin = target.pin ?? (sparesTries ? undefined : target.profile.pin?.initial) ?? '';
+    this.pin = pin ?? (sparesTries ? undefined : target.profile.pin?.initial) ?? '';
     this.#tear = target.tear ?? timedTear(target.link);
     this.canTear = this.#tear !== undefined;
     this.#sparesTries = sparesTries;

@@ -1,19 +1,15 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { FAULTS, PowerCut } from '../../hal/simulated/faults.ts';
+import type { SimulatedMemory } from '../../hal/simulated/memory.ts';
 import { type Link, LinkError } from '../../transport/link.ts';
+import type { Card } from '../card/card.ts';
 import type { Profile } from '../issuer/profile.ts';
-import type { RootKeys } from '../terminal/root-keys.ts';
 
-/** All that a suite knows of a card. */
+/** All that a suite knows of a card. Where the link can `renew` it, harmful steps harm nothing. */
 export interface Target {
   readonly link: Link;
   readonly profile: Profile;
-  /** By default the test keys. */
-  readonly keys?: RootKeys;
-  /** On a card that can be renewed, by default the profile's initial PIN. */
-  readonly pin?: string;
-  /** Puts the card back in its starting state. With it, harmful steps harm nothing. By default the link's. */
-  readonly renew?: () => Promise<void>;
-  /** By default, timed cuts through the link's `cutPower`. */
+  /** @internal By default, timed cuts through the link's `cutPower`. */
   readonly tear?: Tear;
 }
 
@@ -37,4 +33,23 @@ export function timedTear(link: Link): Tear | undefined {
     await link.cutPower?.();
     return answer;
   };
+}
+
+/** For a card in simulated memory. The points go through each of a command's writes, and each way to tear it. */
+export function emulatedTarget(card: Card): Target {
+  const memory = card.memory as SimulatedMemory;
+  const faults = FAULTS[memory.medium];
+  const tear: Tear = async (command, point) => {
+    memory.arm({ operation: 1 + Math.floor(point / faults.length), fault: faults[point % faults.length], seed: point });
+    try {
+      return card.transmit(command);
+    } catch (error) {
+      if (error instanceof PowerCut) return undefined;
+      throw error;
+    } finally {
+      memory.disarm();
+      memory.drift();
+    }
+  };
+  return { link: card.link, profile: card.profile, tear };
 }

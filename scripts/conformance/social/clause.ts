@@ -56,7 +56,7 @@ export async function expectConditionRefused(session: Session, check: string, co
 function blockedSteps({ name, sample, whenBlocked }: CommandRules): Record<string, Step> {
   const sendAfter =
     (block: (session: Session) => Promise<void>, where: string, expected: Expected): Step['run'] =>
-    async (session) => {
+    async (session): Promise<void> => {
       const command = typeof sample === 'function' ? sample(doomedApplication(session)) : sample;
       await block(session);
       await session.expect(`${name} ${where}`, command, expected);
