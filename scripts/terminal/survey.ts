@@ -43,6 +43,7 @@ function noteOn(error: unknown): string | undefined {
   if (error instanceof PinNeededError) return 'needs the PIN';
   if (error instanceof WrongKeysError) return "needs the card's keys";
   if (!(error instanceof CardError)) return undefined;
+  if (error.status === Status.locked) return 'its key or the PIN is locked';
   const blocked = error.status === Status.fileInvalidated || error.status === Status.applicationBlocked;
   return blocked ? 'blocked' : undefined;
 }

@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import test from 'ava';
 import { Card } from '../../../scripts/card/card.ts';
+import { verify } from '../../../scripts/terminal/apdus.ts';
 import { refcos as run } from '../../support/environment.js';
 import { OTHER_KEY } from '../terminal/rig.js';
 
@@ -61,6 +62,15 @@ test('read shows what it can without the PIN or the keys', (t) => {
   const withoutKeys = refcos('read foreign.img');
   t.is(withoutKeys.status, 1);
   t.regex(withoutKeys.stdout, /张三.*SSSE\/EF07.*needs the card's keys/s);
+});
+
+test('read goes on past the files that a locked PIN closes', (t) => {
+  const card = Card.create('social');
+  for (let tries = 0; tries < 6; tries++) card.transmit(verify('0000'));
+  card.save(join(folder, 'locked.img'));
+  const { status, stdout } = refcos('read locked.img');
+  t.is(status, 1);
+  t.regex(stdout, /DF04\/EF08.*the PIN is locked.*DF07\/EF07/s);
 });
 
 test('account: 500 yuan are loaded, some is spent, and the log shows both', (t) => {
