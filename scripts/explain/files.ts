@@ -6,12 +6,14 @@ import { Status } from '../terminal/status.ts';
 import type { AnswerReader, Conversation, Step } from './conversation.ts';
 import { ENCIPHERED, type Explanation } from './explanation.ts';
 import { addBinaryValues, fieldsOfRecord, rawValue, recordValues } from './field-values.ts';
-import { followMac, MAC_BYTES } from './security.ts';
+import { AFTER_THE_MAC, followMac, MAC_BYTES } from './security.ts';
 
 const SECURE_MESSAGING_BIT = 0x04;
 const SFI_BIT = 0x80;
 const MOST_ANSWER_BYTES = 255;
 const TAG_MODES = ['first', 'last', 'next', 'previous'];
+/** Refusals that come once the card has found the file. */
+const AFTER_THE_FILE: readonly number[] = [Status.wrongFileStructure, Status.securityNotSatisfied, ...AFTER_THE_MAC];
 
 type Use = 'read' | 'write' | 'erase';
 
@@ -43,7 +45,8 @@ function target(card: Conversation, step: Step, sfi: number, use: Use): Elementa
   const { out, status } = step;
   const named = sfi === 0 ? undefined : card.directory?.files.find(({ fid }) => (fid & 0xff) === sfi);
   const file = sfi === 0 ? card.file : named;
-  if (file !== card.file && (step.done || (status & 0xff00) === Status.wrongLe)) card.open(file);
+  const found = step.done || (status & 0xff00) === Status.wrongLe || AFTER_THE_FILE.includes(status);
+  if (file !== card.file && found) card.open(file);
   out.subject = file?.path ?? (sfi === 0 ? '' : `SFI ${hexNumber(sfi, 2)}`);
   if (status === Status.noCurrentFile) out.hint = 'select an EF first';
   if (!file) return undefined;

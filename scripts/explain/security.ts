@@ -10,7 +10,7 @@ export const MAC_BYTES = 4;
 const VERSION_OFFSET = 16;
 const CHALLENGE_DIGITS = 16;
 /** These come from the check that uses the challenge, or from a later one. */
-const AFTER_THE_MAC: readonly number[] = [
+export const AFTER_THE_MAC: readonly number[] = [
   Status.noChallenge,
   Status.secureMessagingWrong,
   Status.wrongData,

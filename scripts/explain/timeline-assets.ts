@@ -16,6 +16,7 @@ body { max-width: 90rem; }
 aside { position: sticky; top: .5rem; max-height: calc(100vh - 1rem); overflow: auto; padding: 0 1rem 1rem;
   border: 1px solid var(--line); border-radius: 8px; background: var(--page); }
 aside h2 { margin: 1rem 0 .25rem; font-size: 1rem; }
+aside pre { word-break: break-all; }
 aside table { table-layout: fixed; font-size: .93em; }
 aside th, aside td { padding: .2rem .4rem; overflow-wrap: anywhere; }
 aside th { width: 42%; font-weight: 400; }
@@ -70,6 +71,11 @@ function show(index) {
   const seen = fieldsSeen(index);
   fill('fields', seen);
   byId('fields-title').hidden = seen.length === 0;
+}
+
+// Not on loading, when the browser would scroll past the heading to the step in the address.
+function choose(index) {
+  show(index);
   history.replaceState(null, '', '#' + rows[index].id);
 }
 
@@ -89,12 +95,12 @@ document.addEventListener('keydown', (event) => {
   let index = current + direction;
   while (rows[index]?.hidden) index += direction;
   if (!rows[index]) return;
-  show(index);
+  choose(index);
   rows[index].scrollIntoView({ block: 'nearest' });
 });
 byId('steps').addEventListener('click', (event) => {
   const row = event.target.closest('li');
-  if (row) show(rows.indexOf(row));
+  if (row) choose(rows.indexOf(row));
 });
 byId('search').addEventListener('input', filter);
 byId('trouble').addEventListener('change', filter);

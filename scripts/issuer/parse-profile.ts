@@ -9,6 +9,7 @@ import type { Profile } from './profile.ts';
 import { at, ProfileFault } from './profile-fault.ts';
 import { expandLikes, merge, readLayers } from './profile-layers.ts';
 import { type ProfileSettings, readSettings } from './profile-schema.ts';
+import { planStore } from './store-plan.ts';
 import type { DataMap, YamlTree } from './yaml-tree.ts';
 
 type Tree = Pick<Profile, 'name' | 'directories'>;
@@ -65,6 +66,7 @@ function buildProfile(data: DataMap): Profile {
   };
   checkKeys(profile);
   checkFiles(profile);
+  at(['directories'], () => planStore(profile));
   at(['regionFactor', 'field'], () => issueFiles(profile));
   return profile;
 }

@@ -6,19 +6,14 @@ import { type ExplainedEntry, explainEntry, guessFromLog, type Log } from '../..
 import { createExplainer } from '../../explain/explainer.ts';
 import { formatExchange, formatReset } from '../../explain/format.ts';
 import { Timeline } from '../../explain/timeline.ts';
-import { parseProfile } from '../../issuer/parse-profile.ts';
+import { BUILT_IN_PROFILES, builtInProfile } from '../../issuer/built-in-profiles.ts';
 import type { Profile } from '../../issuer/profile.ts';
 import { checkReportPath, writeReport } from '../../report/report-file.ts';
 import { inputName } from '../../text/chunks.ts';
 import { readLog } from '../../text/log.ts';
 import { printable } from '../../text/printable.ts';
 import { examples } from '../arguments.ts';
-
-const BUILT_IN_PROFILES = ['health', 'health-2012', 'social', 'social-sm4'];
-
-function loadProfile(name: string): Profile {
-  return parseProfile(`format: 1\nextends: ${JSON.stringify(name)}`, '--profile');
-}
+import { resolveProfile } from '../open-card.ts';
 
 interface Options {
   readonly profile?: string;
@@ -31,8 +26,8 @@ async function write(stream: NodeJS.WriteStream, text: string): Promise<void> {
 }
 
 async function openLog(path: string, named: string | undefined): Promise<{ log: Log; profile: Profile; how: string }> {
-  if (named !== undefined) return { profile: loadProfile(named), log: readLog(path), how: '' };
-  const candidates = BUILT_IN_PROFILES.map((name) => loadProfile(name));
+  if (named !== undefined) return { profile: await resolveProfile(named), log: readLog(path), how: '' };
+  const candidates = BUILT_IN_PROFILES.map(builtInProfile);
   const { log, profile, founded } = await guessFromLog(readLog(path), candidates);
   const how = founded ? ', guessed from the log' : ', assumed: the log does not tell; choose with --profile';
   return { log, profile, how };
