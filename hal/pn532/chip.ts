@@ -69,7 +69,8 @@ export function send(chip: Chip, code: number, parameterBytes: number, limitTick
   const end = Outgoing.body + bodyBytes;
   const start = bodyBytes > 0xff ? 0 : Outgoing.normalStart;
   // The first three bytes are always 00 00 FF. An extended frame goes on FF FF and the length's high byte, always 1.
-  frame[3] = frame[4] = start ? 0 : 0xff;
+  frame[3] = start ? 0 : 0xff;
+  frame[4] = frame[3];
   frame[5] = start ? 0xff : 1;
   frame[6] = bodyBytes;
   frame[7] = -bodyBytes - (bodyBytes >> 8);

@@ -14,6 +14,7 @@ import { Mount, type Store, StoreLimit } from '../../hal/interfaces/store.ts';
 import { nodeBytes } from '../../hal/node/bytes.ts';
 import type { Medium } from '../../hal/simulated/faults.ts';
 import { mediumOf, SimulatedMemory } from '../../hal/simulated/memory.ts';
+import { framesTo } from '../../transport/iso14443/transponder.ts';
 import { type Link, LinkError } from '../../transport/link.ts';
 import { builtInProfile } from '../issuer/built-in-profiles.ts';
 import { compileCard, type Personalisation } from '../issuer/compile.ts';
@@ -200,6 +201,7 @@ export class Card {
       reset: async (): Promise<Uint8Array> => (this.#powered ? this.reset() : this.powerOn()),
       transmit: async (command): Promise<Uint8Array> => this.transmit(command),
       close: async (): Promise<void> => this.close(),
+      frames: this.profile.protocol === 'iso14443-4' ? framesTo(this) : undefined,
     };
     if (!(this.memory instanceof SimulatedMemory)) return link;
     const opened = this.memoryBytes();

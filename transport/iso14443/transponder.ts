@@ -1,6 +1,7 @@
+import type { FrameFrontEnd, Reception } from '../../hal/interfaces/front-end.ts';
 import type { Responder } from '../../hal/interfaces/responder.ts';
 import { nodeBytes } from '../../hal/node/bytes.ts';
-import type { Transponder } from '../../hal/simulated/field.ts';
+import { SimulatedField, type Transponder } from '../../hal/simulated/field.ts';
 import { buildAts } from './ats.ts';
 import { createTypeACard, loseField, receiveFrame } from './card.ts';
 import { sendResponse, Turn } from './card-blocks.ts';
@@ -31,5 +32,23 @@ export function transponderFor(
       return blocks.outgoing.slice(0, answerBytes);
     },
     loseField: (): void => loseField(card),
+  };
+}
+
+/** Frames to an emulated card that is alone in a field, and takes its power from it. */
+export function framesTo(card: { readonly responder: Responder; powerOn(): void; powerOff(): void }): FrameFrontEnd {
+  let field: SimulatedField | undefined;
+  return {
+    async setField(on): Promise<void> {
+      if (!on) {
+        field = undefined;
+        card.powerOff();
+      } else if (!field) {
+        card.powerOn();
+        field = new SimulatedField([transponderFor(card.responder)]);
+        await field.setField(true);
+      }
+    },
+    transceive: async (bytes, lengthBits): Promise<Reception | undefined> => field?.transceive(bytes, lengthBits),
   };
 }
