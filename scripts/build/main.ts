@@ -1,4 +1,4 @@
-// Builds the targets named on the command line: product, types, tests and bench.
+// Builds the targets named on the command line: product, types, tests, and last, bench with the benchmarks' names.
 import { execFileSync } from 'node:child_process';
 import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
@@ -61,11 +61,22 @@ async function tests(): Promise<void> {
   await build({ ...FOR_NODE, entryPoints, outbase: 'test', outdir: 'build/test', splitting: false });
 }
 
-async function bench(): Promise<void> {
-  rmSync('build/bench', { recursive: true, force: true });
-  const entryPoints = filesUnder('scripts/bench', '.bench.ts');
-  await build({ ...FOR_NODE, entryPoints, outdir: 'build/bench', splitting: false });
+/** Builds and runs scripts/bench/NAME.bench.ts, each in a process of its own. */
+async function bench(...names: string[]): Promise<void> {
+  const known = filesUnder('scripts/bench', '.bench.ts').map((path) => basename(path, '.bench.ts'));
+  for (const name of names.length > 0 ? names : ['speed', 'streaming']) {
+    if (!known.includes(name)) {
+      console.error(`error: no benchmark is named "${name}"; there are ${known.join(', ')}`);
+      process.exit(2);
+    }
+    const outfile = `build/bench/${name}.bench.js`;
+    await build({ ...FOR_NODE, entryPoints: [`scripts/bench/${name}.bench.ts`], outfile, splitting: false });
+    execFileSync(process.execPath, [outfile], { stdio: 'inherit' });
+  }
 }
 
-const TARGETS: Record<string, () => Promise<void>> = { product, types, tests, bench };
-for (const name of process.argv.slice(2)) await TARGETS[name]();
+const TARGETS: Record<string, () => Promise<void>> = { product, types, tests };
+const words = process.argv.slice(2);
+for (let target = words.shift(); target !== undefined; target = words.shift()) {
+  await (target === 'bench' ? bench(...words.splice(0)) : TARGETS[target]());
+}
