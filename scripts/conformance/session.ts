@@ -41,6 +41,7 @@ export function withLe(command: Uint8Array): Uint8Array {
 
 export class Session extends Probe {
   readonly profile: Target['profile'];
+  readonly link: Target['link'];
   readonly pin: string;
   readonly canTear: boolean;
   /** Why there is no SAM, until there is one. */
@@ -65,6 +66,7 @@ export class Session extends Probe {
   constructor(target: Target, sparesTries: boolean, pin?: string) {
     super(target.link, target.profile.protocol === 't0');
     this.profile = target.profile;
+    this.link = target.link;
     this.pin = pin ?? (sparesTries ? undefined : target.profile.pin?.initial) ?? '';
     this.#tear = target.tear ?? timedTear(target.link);
     this.canTear = this.#tear !== undefined;

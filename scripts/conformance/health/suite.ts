@@ -2,6 +2,7 @@ import { toHex } from '../../../hal/node/hex.ts';
 import { historicalBytes } from '../../terminal/card-factor.ts';
 import type { Session } from '../session.ts';
 import { type Exclusion, type Suite, single, step } from '../suite.ts';
+import { ANTICOLLISION } from './anticollision.ts';
 import { BLOCKING } from './blocking.ts';
 import { FLOWS } from './flows.ts';
 import { PARAMETERS } from './parameters.ts';
@@ -29,7 +30,7 @@ const LAB = 'it needs a laboratory';
 
 const OUT_OF_SCOPE: readonly Exclusion[] = [
   { clause: 'table 5-2, 1 to 11', title: 'Size, bending, peeling, static, radiation and magnetic fields', reason: LAB },
-  { clause: 'table 5-2, 12', title: 'Initialisation and anticollision', reason: 'it lies below the APDUs of a link' },
+  { clause: 'table 5-2, 12', title: 'The timing and parity of initialisation and anticollision', reason: LAB },
   { clause: 'table 5-2, 15 and 16', title: '100,000 power-ups and writes', reason: '`refcos endure` tests it' },
   { clause: 'table 5-2, 18', title: 'RF power and signal interface', reason: LAB },
   { clause: '6.1', title: 'Operating temperature', reason: LAB },
@@ -42,6 +43,7 @@ export const HEALTH_SUITE: Suite = {
   standard:
     "Residents' health card technical specifications, part 5: testing requirements (居民健康卡技术规范 第5部分)",
   clauses: [
+    ANTICOLLISION,
     single(
       'ATR',
       step('The historical bytes name the chip provider, card maker and serial number', checkAnswerToReset),

@@ -12,6 +12,7 @@ import { chipPorts, serving } from './bench.js';
 import { libnfcLink, runLibnfc, startLibnfc } from './libnfc.js';
 
 const test = testWithPackages('socat', 'libnfc-bin', 'libnfc-examples');
+const SELECT_DDF1 = '00A404000C57532E5359532E444446303100';
 const HISTORICAL_BYTES = '00 ff 86 ff 00 00 00 01';
 
 async function withLibnfc(t, responder, work) {
@@ -42,7 +43,8 @@ test('libnfc reads and writes the health card through our card mode, and a new t
     t.deepEqual(await terminal.readBinary('DDF1/EF07', 0, photo.length), photo);
     t.is(await terminal.readField('name'), '张三');
     const readPhoto = async () => {
-      t.is(toHex(await link.transmit(fromHex('00A4020002EF07'))).slice(-4), '9000');
+      for (const select of [SELECT_DDF1, '00A4020002EF07'])
+        t.regex(toHex(await link.transmit(fromHex(select))), /9000$/);
       return toHex(await link.transmit(fromHex('00B0000002')));
     };
     t.is(await readPhoto(), '00079000');
