@@ -1,33 +1,20 @@
 // `refcos rng` as users run it, from start to exit: the time for a million bits, and the memory for many streams.
-import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { packagePath } from '../package-root.ts';
+import { type Cost, costOf } from './process-cost.ts';
 
 const STREAM_BYTES = 125_000;
 /** One whose first stream the two excursion tests apply to. */
 const SEED = 'refcos';
 const TURNS = 5;
 const [FEW_STREAMS, MANY_STREAMS] = [20, 100];
-/** Loaded before the command, to print as its last line what the process has used. */
-const METER = "data:text/javascript,process.on('exit',()=>console.log(JSON.stringify(process.resourceUsage())))";
-
-interface Cost {
-  readonly seconds: number;
-  readonly cpuSeconds: number;
-  readonly peakMegabytes: number;
-}
 
 function measure(streams: number): Cost {
   const input = createHash('shake128', { outputLength: streams * STREAM_BYTES })
     .update(SEED)
     .digest();
-  const command = ['--import', METER, packagePath('dist', 'cli.js'), 'rng', '--file', '-'];
-  const start = performance.now();
-  const output = execFileSync(process.execPath, command, { input, encoding: 'utf8' });
-  const seconds = (performance.now() - start) / 1000;
-  if (!output.includes('PASSED: 15 tests')) throw new Error(`not all tests ran:\n${output}`);
-  const { userCPUTime, systemCPUTime, maxRSS }: NodeJS.ResourceUsage = JSON.parse(output.slice(output.indexOf('{')));
-  return { seconds, cpuSeconds: (userCPUTime + systemCPUTime) / 1e6, peakMegabytes: maxRSS / 1024 };
+  const cost = costOf(['rng', '--file', '-'], { input, keeps: true });
+  if (!cost.stdout.includes('PASSED: 15 tests')) throw new Error(`not all tests ran:\n${cost.stdout}`);
+  return cost;
 }
 
 function show(streams: number, { seconds, cpuSeconds, peakMegabytes }: Cost): void {
