@@ -63,14 +63,17 @@ function run(schedule: Int32Array, block: Int32Array, firstRound: number, step: 
   let x2 = block[2];
   let x3 = block[3];
   let t = 0;
-  for (let round = firstRound; round >= 0 && round < Sm4.rounds; round += 4 * step) {
+  const end = firstRound + Sm4.rounds * step;
+  const twoSteps = 2 * step;
+  for (let round = firstRound; round !== end; round += twoSteps) {
     t = x1 ^ x2 ^ x3 ^ schedule[round];
     x0 ^= T0[t >>> 24] ^ T1[(t >> 16) & 255] ^ T2[(t >> 8) & 255] ^ T3[t & 255];
     t = x2 ^ x3 ^ x0 ^ schedule[round + step];
     x1 ^= T0[t >>> 24] ^ T1[(t >> 16) & 255] ^ T2[(t >> 8) & 255] ^ T3[t & 255];
-    t = x3 ^ x0 ^ x1 ^ schedule[round + 2 * step];
+    round += twoSteps;
+    t = x3 ^ x0 ^ x1 ^ schedule[round];
     x2 ^= T0[t >>> 24] ^ T1[(t >> 16) & 255] ^ T2[(t >> 8) & 255] ^ T3[t & 255];
-    t = x0 ^ x1 ^ x2 ^ schedule[round + 3 * step];
+    t = x0 ^ x1 ^ x2 ^ schedule[round + step];
     x3 ^= T0[t >>> 24] ^ T1[(t >> 16) & 255] ^ T2[(t >> 8) & 255] ^ T3[t & 255];
   }
   block[0] = x3;

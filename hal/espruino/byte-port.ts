@@ -15,24 +15,27 @@ const enum Capacity {
   receivedBytes = 288,
 }
 
+function append(port: BytePort, text: string, onBytes: () => void): void {
+  let rest = text;
+  while (rest) {
+    const fittingBytes = Math.min(rest.length, Capacity.receivedBytes - port.receivedBytes);
+    (port.received as unknown as TakesText).set(rest, port.receivedBytes);
+    port.receivedBytes += fittingBytes;
+    rest = rest.substring(fittingBytes);
+    onBytes();
+  }
+}
+
 /** Over a `Serial` that is set up. The views and strings made here are freed on return, with no garbage collection. */
 export function createBytePort(serial: Serial): BytePort {
   let timer: unknown;
+  let listener: (() => void) | undefined;
   const port: BytePort = {
     received: new Uint8Array(Capacity.receivedBytes),
     receivedBytes: 0,
     listen: (onBytes, onTick): void => {
       timer = setInterval(onTick, PortTiming.tickMs);
-      serial.on('data', (text: string): void => {
-        let rest = text;
-        while (rest) {
-          const fittingBytes = Math.min(rest.length, Capacity.receivedBytes - port.receivedBytes);
-          (port.received as unknown as TakesText).set(rest, port.receivedBytes);
-          port.receivedBytes += fittingBytes;
-          rest = rest.substring(fittingBytes);
-          onBytes();
-        }
-      });
+      listener = onBytes;
     },
     write: (bytes, offsetBytes, lengthBytes): void => {
       serial.write(bytes.subarray(offsetBytes, offsetBytes + lengthBytes));
@@ -40,5 +43,6 @@ export function createBytePort(serial: Serial): BytePort {
     },
     sum: (bytes, offsetBytes, lengthBytes): number => E.sum(bytes.subarray(offsetBytes, offsetBytes + lengthBytes)),
   };
+  serial.on('data', (text) => listener && append(port, text, listener));
   return port;
 }

@@ -9,6 +9,10 @@ export function createShortcuts(): void {
   const sample = new Uint8Array(1);
   Uint8Array.prototype.subarray = sample.subarray;
   Uint8Array.prototype.set = sample.set;
+  Uint8Array.prototype.fill = sample.fill;
+  String.prototype.indexOf = ''.indexOf;
+  String.prototype.lastIndexOf = ''.lastIndexOf;
+  String.prototype.substring = ''.substring;
 }
 
 function copy(source: Uint8Array, from: number, target: Uint8Array, to: number, lengthBytes: number): void {

@@ -9,16 +9,18 @@ export const CONSOLE_REQUEST = '~~~';
 /** Forced, so that neither a Bluetooth connection nor a USB cable brings the console back. */
 const FORCED = { force: true };
 
-/** Sends all that arrives on `port` to `receive`, until the console is asked for. */
+/** Sends what arrives on `port` to `receive`, until the console is asked for. Text with a tilde is no frame. */
 export function createPortTakeover(port: SerialDevice, receive: (text: string) => void): void {
   let typed = '';
   port.on('data', (text) => {
-    typed += text;
-    typed = typed.substring(typed.length - CONSOLE_REQUEST.length);
-    if (typed !== CONSOLE_REQUEST) {
+    if (text.indexOf('~') < 0) {
+      typed = '';
       receive(text);
       return;
     }
+    typed = typed.substring(typed.length - CONSOLE_REQUEST.length);
+    typed += text;
+    if (typed.indexOf(CONSOLE_REQUEST) < 0) return;
     port.removeAllListeners('data');
     E.setConsole(port, FORCED);
   });

@@ -23,13 +23,14 @@ async function useFile(terminal: Terminal, { path, structure, records, sizeBytes
     await terminal.appendRecord(path, new Uint8Array(records[0].lengthBytes).fill(0x31));
     await terminal.readRecord(path, 1);
   } else {
-    const record = await terminal.readRecord(path, 1);
-    if (record) await terminal.updateRecord(path, 1, record.fill(0x31, -1));
+    for (const [index, record] of (await terminal.readRecords(path)).slice(0, 2).entries()) {
+      await terminal.updateRecord(path, index + 1, record.fill(0x31, -1));
+    }
   }
 }
 
 /** The first file of each kind, among those that can be both read and written. */
-export function typicalFiles(profile: Profile): ElementaryFile[] {
+function typicalFiles(profile: Profile): ElementaryFile[] {
   const files = profile.directories.flatMap((directory) => directory.files);
   const usable = files.filter(({ read, write }) => read.kind !== 'never' && write.kind !== 'never');
   const kindOf = (file: ElementaryFile): string => `${file.structure} ${file.writeForm}`;

@@ -18,14 +18,16 @@ const FLASH_BYTES = 0x4_0000;
 /** A pipe loses nothing, so a request need hardly be repeated; and under a profiler the program is very slow. */
 const TIMING = { repeatMs: 30_000, resetTimeoutMs: 120_000, commandTimeoutMs: 120_000 };
 
-interface InterpretedCard {
+export interface InterpretedCard {
+  /** The program, after any wrapper and its options. */
   readonly command: readonly string[];
-  readonly firmware: Firmware;
+  readonly firmware: Pick<Firmware, 'board' | 'stored'>;
   readonly image: Uint8Array;
   readonly seeds: Seeds;
 }
 
-class InterpreterLink implements Link {
+/** Each power-on is a new process. */
+export class InterpreterLink implements Link {
   private readonly folder = mkdtempSync(join(tmpdir(), 'refcos-espruino-'));
   private running?: Link;
   /** The end of the last process, which must not write to the flash once the next has started. */
@@ -92,11 +94,10 @@ class InterpreterLink implements Link {
   }
 }
 
-/** `command` is the program, after any wrapper and its options. Each power-on is a new process. */
-export async function openInterpretedCard(card: Card, command: readonly string[], seed?: number): Promise<Link> {
+export async function openInterpretedCard(card: Card, program: string, seed?: number): Promise<Link> {
   const firmware = await buildFirmware(card, findBoard('linux'));
   return new InterpreterLink({
-    command,
+    command: [program],
     firmware,
     image: imageFor(card, firmware.wiring.geometry),
     seeds: new Seeds(seed),

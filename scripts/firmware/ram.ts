@@ -53,7 +53,7 @@ function start(code: string): { roots: object[]; inFlash: Set<unknown> } {
     .filter(ts.isIdentifier)
     .map((name) => name.text);
   const engine = Object.fromEntries(free.filter((name) => !(name in globalThis)).map((name) => [name, ANYTHING]));
-  const globals: Record<string, unknown> = { ...engine, setInterval: ANYTHING, global: orAnything({}), ...known };
+  const globals: Record<string, unknown> = { ...engine, setInterval: ANYTHING, btoa, global: orAnything({}), ...known };
   runInNewContext(revealScopes(code), globals);
   const declared = [...declarationsIn(parse(code)).keys()].map((name) => [name, globals[name]]);
   return { roots: [Object.fromEntries(declared), listeners, ...scopes.map((scope) => scope())], inFlash };

@@ -89,12 +89,18 @@ function findCycles(functions, files, checker) {
   const named = (node) => {
     const inside = isFunction(node) ? bodyOf(node) : descendants(node, (inner) => !isFunction(inner)).slice(1);
     const isMethodCall = (name) =>
-      ts.isPropertyAccessExpression(name.parent) && name.parent.parent.expression === name.parent;
+      ts.isPropertyAccessExpression(name.parent) &&
+      ts.isCallExpression(name.parent.parent) &&
+      name.parent.parent.expression === name.parent;
     const names = inside.filter((name) => isReference(name) || (ts.isIdentifier(name) && isMethodCall(name)));
     const declared = names.map((name) => declarationOf(name, checker)).filter(Boolean);
     return [...inside.filter(isFunction), ...declared.flatMap((target) => implementers.get(target) ?? [target])];
   };
-  const holdsFunctions = (node) => ts.isObjectLiteralElement(node) || ts.isVariableDeclaration(node);
+  // A local object's methods are found where they are called.
+  const isTableOrFunction = (node) =>
+    ts.isSourceFile(node.parent.parent.parent) || (node.initializer !== undefined && isFunction(node.initializer));
+  const holdsFunctions = (node) =>
+    ts.isObjectLiteralElement(node) || (ts.isVariableDeclaration(node) && isTableOrFunction(node));
   const leadsOn = (node) =>
     files.includes(node.getSourceFile()) && (isFunction(node) ? !isStartUp(node) : holdsFunctions(node));
   const done = new Set();

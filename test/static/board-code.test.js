@@ -36,6 +36,8 @@ const SAMPLES = [
     'interface S { go(): void } function step(this: S): void { this.go(); } export const s: S = { go: step };',
     'step > step',
   ],
+  ['export function createA() { const a = (): void => a(); return a; }', 'a > a'],
+  ['function use(_: unknown) {} export function createA() { const a = { run: () => use(a) }; return a; }'],
   [inFunction('bytes.fill(0); bytes.set(bytes); return Math.min(n + 1, text.indexOf(":"));')],
   [inFunction('assert(n > 0, "n is " + n); traceStep([n]);')],
   ['const rows = [new Uint8Array(4)]; export function createCard() { return { rows, run: () => rows[0][0] }; }'],

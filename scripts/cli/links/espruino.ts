@@ -10,5 +10,5 @@ export async function openLink(address: string, options: CardOptions): Promise<L
   const profile = await resolveProfile(address);
   const card = Card.create(profile, { keys: await resolveKeys(options.keys, profile) });
   // The program runs in a folder of its own. A bare name is looked up in PATH.
-  return openInterpretedCard(card, [program.includes('/') ? resolve(program) : program], options.seed);
+  return openInterpretedCard(card, program.includes('/') ? resolve(program) : program, options.seed);
 }

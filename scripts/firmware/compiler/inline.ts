@@ -34,7 +34,9 @@ export function bindMethods(code: string): string {
         node.name.getText(),
         scopeOf(node.initializer.getText(), node) === program ? node.initializer.getText() : '',
       );
-    if (target && ts.isPropertyAccessExpression(target)) define(target.name.text, '');
+    // What is put on a prototype is the language's own method again.
+    if (target && ts.isPropertyAccessExpression(target) && !target.getText().includes('.prototype.'))
+      define(target.name.text, '');
   }
   return rewrite(program, (node, inner) => {
     if (!ts.isCallExpression(node) || !ts.isPropertyAccessExpression(node.expression)) return undefined;
@@ -129,7 +131,13 @@ export function inlineFunctions(code: string): string {
   });
 }
 
-/** Keeps the functions of `Math` and `E` in variables, and drops the `+ 0` that named offsets leave behind. */
+function isBuiltInFunction(node: ts.Node): boolean {
+  if (ts.isPropertyAccessExpression(node)) return /^(Math|E)$/.test(node.expression.getText());
+  const isCalled = isReference(node) && ts.isCallExpression(node.parent) && node.parent.expression === node;
+  return isCalled && !scopeOf(node.text, node);
+}
+
+/** Keeps built-in functions in variables, and drops the `+ 0` that named offsets leave behind. */
 export function shortenLookUps(code: string): string {
   const aliases = new Map<string, string>();
   const rewritten = rewrite(parse(code), (node, inner) => {
@@ -137,9 +145,8 @@ export function shortenLookUps(code: string): string {
       if (node.right.getText() === '0') return `(${inner(node.left)})`;
       if (node.left.getText() === '0') return `(${inner(node.right)})`;
     }
-    if (!ts.isPropertyAccessExpression(node) || !/^(Math|E)$/.test(node.expression.getText())) return undefined;
-    if (isStartUp(scopeAround(node))) return undefined;
-    const alias = node.getText().replace('.', '$');
+    if (!isBuiltInFunction(node) || isStartUp(scopeAround(node))) return undefined;
+    const alias = `$${node.getText().replace('.', '$')}`;
     aliases.set(alias, `var ${alias} = ${node.getText()};\n`);
     return alias;
   });

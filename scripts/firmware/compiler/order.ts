@@ -2,6 +2,8 @@ import ts from 'typescript';
 import { descendants, isReference, isStartUp, parse, scopeAround } from './syntax.ts';
 
 const RUNS_OF_A_LOOP = 8;
+/** Espruino adds a class to the global names when it is first used, and looks it up there for each method. */
+const USE_CLASSES = 'new Uint8Array(1).length; "".length;';
 
 /** A guess at how often a name is looked up while the card works. */
 function weightOf(reference: ts.Node): number {
@@ -30,5 +32,5 @@ export function orderNames(code: string): string {
   const functions = program.statements.filter(ts.isFunctionDeclaration).sort(busiestFirst);
   const rest = program.statements.filter((statement) => !ts.isFunctionDeclaration(statement));
   const names = variables.length > 0 ? [`var ${variables.join()};`] : [];
-  return [...names, ...[...functions, ...rest].map((statement) => statement.getText())].join('\n');
+  return [USE_CLASSES, ...names, ...[...functions, ...rest].map((statement) => statement.getText())].join('\n');
 }

@@ -79,7 +79,7 @@ for (const [profile, peripherals] of [
   });
 
   testOnEspruino(`the ${profile} firmware answers on Espruino as its source does on Node`, async (t) => {
-    const link = await openInterpretedCard(Card.create(profile), [process.env.ESPRUINO_BIN], SEED);
+    const link = await openInterpretedCard(Card.create(profile), process.env.ESPRUINO_BIN, SEED);
     t.teardown(() => link.close());
     for (const [request, answer] of await transcript) {
       if (request === RESTART) await link.powerOff();
