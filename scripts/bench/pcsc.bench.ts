@@ -1,6 +1,7 @@
 // APDUs a second from pyscard through one pcscd: our card, Debian's vicc, and a card that does no work.
 // Needs pcscd, vsmartcard-vpcd, python3-virtualsmartcard, python3-pycryptodome, python3-pyscard and iproute2.
 import { text } from 'node:stream/consumers';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { packagePath } from '../package-root.ts';
 import { killAndWait, type PrivatePcscd, startPrivatePcscd, VPCD_READER } from './private-pcscd.ts';
 
@@ -12,6 +13,8 @@ const COMMANDS = ['00A40000023F00', '00A4000002DDF1', '00A4000002EF05', '00B2010
 const VICC_COMMANDS = COMMANDS.map((command) => command.replace(/^00A40000/, '00A4000C'));
 const ROUNDS = 3000;
 const TURNS = 7;
+/** pcscd polls every 400 ms, and overlooks a card that follows another between two polls. */
+const EMPTY_MS = 1000;
 
 const CARDS = {
   refcos: [process.execPath, packagePath('dist', 'cli.js'), 'serve', 'health', '--vpcd'],
@@ -37,7 +40,7 @@ async function measureCard(pcscd: PrivatePcscd, [program, ...args]: string[]): P
     throw new Error(`${args.join(' ')} failed: ${await complaint}`, { cause });
   } finally {
     await killAndWait(card);
-    await pcscd.untilCard(false);
+    await Promise.all([pcscd.untilCard(false), sleep(EMPTY_MS)]);
   }
 }
 
