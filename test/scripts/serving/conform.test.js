@@ -1,0 +1,39 @@
+// `conform` gives a served card the verdicts that it gives the same card in its own process.
+import { testWithPackages } from '../../support/environment.js';
+import { testWithPcscd } from '../../support/pcscd.js';
+import { servedOnPcsc, servedOnSerial, startRefcos } from '../../support/served.js';
+
+const FUZZ_SCALE = Number(process.env.FUZZ_SCALE ?? 1);
+/** Clauses with resets, long APDUs, cuts, and blocks for good. A FUZZ_SCALE above 1 runs them all. */
+const QUICK = {
+  health: 'ATR,6.4.1.7,6.4.2.1,6.4.2.2,6.4.2.3,6.4.2.12,6.4.3.2,6.4.5.1',
+  social: '5.4,6.2,6.9,6.12,7.8',
+};
+const LINKS = {
+  serial: [testWithPackages('socat'), servedOnSerial],
+  'PC/SC': [testWithPcscd(), servedOnPcsc],
+};
+const BEYOND_THE_LINK = /^this link cannot /;
+
+async function steps(t, profile, ...card) {
+  const only = FUZZ_SCALE > 1 ? [] : ['--only', QUICK[profile]];
+  const { status, stdout, stderr } = await startRefcos(t, 'conform', ...card, '--json', ...only).ended;
+  t.deepEqual([status, stderr], [0, '']);
+  return JSON.parse(stdout).clauses.flatMap((clause) => clause.steps);
+}
+
+for (const profile of Object.keys(QUICK)) {
+  let inProcess;
+  for (const [name, [test, serve]] of Object.entries(LINKS)) {
+    test(`the ${profile} card conforms over ${name} as it does in process`, async (t) => {
+      inProcess ??= await steps(t, profile, profile);
+      const { spec } = await serve(t, profile, '--renewable');
+      const linked = await steps(t, profile, spec, '--renewable');
+      const runnable = (_, index) => !BEYOND_THE_LINK.test(linked[index].reason ?? '');
+      const verdicts = (all) => all.filter(runnable).map(({ id, verdict }) => `${id} ${verdict}`);
+      t.deepEqual(verdicts(linked), verdicts(inProcess));
+      t.true(verdicts(linked).length > 0.8 * inProcess.length);
+      t.log(`${verdicts(linked).length} of ${inProcess.length} steps ran`);
+    });
+  }
+}
