@@ -101,6 +101,18 @@ function findWesternAccent(bytes: Buffer): number | undefined {
   return index < 0 ? undefined : lineAt(text, index);
 }
 
+/** Shift JIS is valid GBK too. Its kana read as rare characters of one radical, which do not come three in a row. */
+function findJapaneseKana(bytes: Buffer): number | undefined {
+  if (isUtf8(bytes)) return undefined;
+  const text = new TextDecoder('shift_jis').decode(bytes);
+  const index = text.search(/[ぁ-ヶ]{3}/);
+  return index < 0 ? undefined : lineAt(text, index);
+}
+
+function findOtherCodePage(bytes: Buffer): number | undefined {
+  return findWesternAccent(bytes) ?? findJapaneseKana(bytes);
+}
+
 /** Reads a whole file in UTF-8, UTF-16 or GBK, with or without a BOM. Lines end in LF. */
 export function readTextFile(path: string, limitBytes: number): string {
   let bytes: Buffer | undefined;
@@ -116,7 +128,7 @@ export function readTextFile(path: string, limitBytes: number): string {
   const stray = text.search(BINARY);
   if (stray >= 0) throw new InputError(`${path}:${lineAt(text, stray)}: holds binary data, not text`);
   const damage = text.indexOf('\uFFFD');
-  const line = damage >= 0 ? lineAt(text, damage) : utf16 ? undefined : findWesternAccent(bytes);
+  const line = damage >= 0 ? lineAt(text, damage) : utf16 ? undefined : findOtherCodePage(bytes);
   if (line !== undefined) {
     throw new InputError(`${path}:${line}: has a character that is not UTF-8, UTF-16 or GBK; save the file as UTF-8`);
   }

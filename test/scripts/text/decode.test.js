@@ -15,7 +15,13 @@ const read = (t, contents, limitBytes = 1000) => readTextFile(fileWith(t, 'file'
 
 test('a text is the same however it was saved', (t) => {
   // The GBK of 郑伟 is valid UTF-8, and 一 has a zero byte in UTF-16.
-  for (const text of ['name: 张三\nsex: 男\n', 'name: 郑伟\n', '姓名\n一一\n', 'name: 阿里·买买提\n']) {
+  for (const text of [
+    'name: 张三\nsex: 男\n',
+    'name: 郑伟\n',
+    'name: 陳偉傑\n',
+    '姓名\n一一\n',
+    'name: 阿里·买买提\n',
+  ]) {
     for (const [form, save] of Object.entries(SAVED_AS)) t.is(read(t, save(text)), text, form);
   }
 });
@@ -26,6 +32,7 @@ test('Western accents in UTF-8 are not taken for GBK', (t) => {
 
 test('what is not text in a known encoding is refused with its line', (t) => {
   refuses(t, () => read(t, Buffer.from('a\nMüller', 'latin1')), /file:2: has a character that is not UTF-8/);
+  refuses(t, () => read(t, iconv.encode('a\n山田さくら', 'shift_jis')), /file:2: has a character/);
   const cut = Buffer.concat([iconv.encode('张三\n李四\n', 'gbk'), Buffer.from([0xcd, 0x0a])]);
   refuses(t, () => read(t, cut), /file:3: has a character/);
   refuses(t, () => read(t, `${'a'.repeat(500)}\n\x01`), /file:2: holds binary data/);
