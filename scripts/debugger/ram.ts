@@ -1,0 +1,16 @@
+// Copies of the card's and the journal's RAM. Both are flat objects of numbers, flags and typed arrays.
+
+type Cells = Uint8Array | Uint16Array | Int32Array;
+
+/** Returns a function that puts every member and the contents of every array of the object back as it is now. */
+export function rememberRam(ram: object): () => void {
+  const members = { ...ram };
+  const arrays: [live: Cells, copy: Cells][] = [];
+  for (const value of Object.values(ram)) {
+    if (ArrayBuffer.isView(value)) arrays.push([value as Cells, (value as Cells).slice()]);
+  }
+  return () => {
+    Object.assign(ram, members);
+    for (const [live, copy] of arrays) live.set(copy);
+  };
+}
