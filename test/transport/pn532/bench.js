@@ -5,6 +5,7 @@ import { linkOverPn532 } from '../../../transport/pn532/link.ts';
 import { servePn532Stream } from '../../../transport/pn532/serve.ts';
 import { attachPn532, simulatePn532 } from '../../../transport/pn532/simulator.ts';
 import { ptyPair } from '../../support/pty.js';
+import { startRefcos } from '../../support/served.js';
 
 /** The host's stream to a simulated chip. `toChip` and `toHost` may change or drop each write. */
 export function chipLine(t, field) {
@@ -73,3 +74,11 @@ export function spoilOnce(hex, change) {
 }
 
 export const dropped = () => Buffer.alloc(0);
+
+/** `refcos serve ...args --pn532` on one chip. `spec` is the CARD that reaches it through another. Needs socat. */
+export async function servedOnPn532(t, ...args) {
+  const [cardPort, readerPort] = await chipPorts(t, 2);
+  const server = startRefcos(t, 'serve', ...args, '--pn532', cardPort.path);
+  await server.said(/ready/);
+  return { spec: `pn532:${readerPort.path}`, address: readerPort.path, server };
+}

@@ -8,7 +8,7 @@ import { testWithPackages } from '../../support/environment.js';
 import { createMirrorCard, mirrorCommand, mirrored } from '../../support/mirror-card.js';
 import { ptyPair } from '../../support/pty.js';
 import { interrupt, startRefcos } from '../../support/served.js';
-import { chipPorts, serving } from './bench.js';
+import { chipPorts, servedOnPn532, serving } from './bench.js';
 import { libnfcLink, runLibnfc, startLibnfc } from './libnfc.js';
 
 const test = testWithPackages('socat', 'libnfc-bin', 'libnfc-examples');
@@ -23,11 +23,9 @@ async function withLibnfc(t, responder, work) {
 }
 
 test('nfc-list finds the health card that `serve --pn532` presents, twice', async (t) => {
-  const [cardPort, readerPort] = await chipPorts(t, 2);
-  const server = startRefcos(t, 'serve', 'health', '--pn532', cardPort.path);
-  await server.said(/ready/);
+  const { address, server } = await servedOnPn532(t, 'health');
   for (let tap = 0; tap < 2; tap++) {
-    const listed = await runLibnfc(t, readerPort.path, 'nfc-list', '-t', '1');
+    const listed = await runLibnfc(t, address, 'nfc-list', '-t', '1');
     t.regex(listed, /UID \(NFCID3\): 08 00 00 01/);
     t.regex(listed, new RegExp(`ATS: 75 33 92 03 ${HISTORICAL_BYTES} \n`));
   }

@@ -7,10 +7,10 @@ import { linkOverPn532, openPn532Link } from '../../../transport/pn532/link.ts';
 import { servePn532, servePn532Stream } from '../../../transport/pn532/serve.ts';
 import { testWithPackages } from '../../support/environment.js';
 import { COUNT, checkEverySize, createMirrorCard, MIRROR_ATR } from '../../support/mirror-card.js';
+import { commandsOf } from '../iso14443/air.js';
 import { chipLine, chipPorts, chipToChip, dropped, serving, spoilOnce } from './bench.js';
 
 const count = async (link) => toHex(await link.transmit(COUNT));
-const commandsOf = (card) => card.log.filter((entry) => entry !== 'reset');
 const failure = (message) => ({ name: 'LinkError', message });
 
 function readerOf(t, transponders, cardWaitMs) {
