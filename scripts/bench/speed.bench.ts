@@ -19,6 +19,8 @@ const SELECT = '00A4020002ED01';
 const VICC_SELECT = '00A4020C02ED01';
 const READ = '00B0000020';
 const UPDATE = `00D6000020${'5A'.repeat(32)}`;
+/** vicc also crashes on a command without an Le. */
+const VICC_UPDATE = `${UPDATE}00`;
 
 /** Nanoseconds for one piece of work. */
 type Timer = () => number;
@@ -60,10 +62,11 @@ function cipherTimers(cipher: BlockCipher, name: string): [Timer, Timer] {
   return [timerOf(() => cipher.encrypt(schedule, block)), timerOf(() => peer.update(input))];
 }
 
+/** In a bare environment: a variable such as NODE_EXTRA_CA_CERTS slows every start, which would flatter the ratio. */
 function processTimer(args: string[], input: string): Timer {
   return (): number => {
     const start = performance.now();
-    execFileSync(process.execPath, args, { input });
+    execFileSync(process.execPath, args, { input, env: {} });
     return 1e6 * (performance.now() - start);
   };
 }
@@ -93,7 +96,7 @@ console.log(`Each figure is the median of ${TURNS} turns: CPU time in-process, a
 faster('SELECT', [await cardTimer(SELECT, 'eeprom'), viccTimer(VICC_SELECT)], 'vicc', 250);
 faster('READ BINARY, 32 bytes', [await cardTimer(READ, 'eeprom'), viccTimer(READ)], 'vicc', 250);
 for (const medium of ['eeprom', 'nor'] as const) {
-  faster(`UPDATE BINARY, 32 bytes, ${medium}`, [await cardTimer(UPDATE, medium), viccTimer(UPDATE)], 'vicc', 50);
+  faster(`UPDATE BINARY, 32 bytes, ${medium}`, [await cardTimer(UPDATE, medium), viccTimer(VICC_UPDATE)], 'vicc', 50);
 }
 faster('One SM4 block', cipherTimers(createSm4(), 'sm4-ecb'), 'node:crypto', 1);
 faster('One 3DES block', cipherTimers(createDes(), 'des-ede'), 'node:crypto', 1);

@@ -23,5 +23,6 @@ for command in map(bytes.fromhex, sys.argv[1:]):
     for _ in range(ROUNDS):
         answer = card.execute(command)
     print((time.process_time_ns() - start) / ROUNDS)
-    if answer[-2] not in (0x90, 0x61):
+    # 6282 only warns that there was less data than the Le asked for.
+    if answer[-2:].hex() not in ('9000', '6282') and answer[-2] != 0x61:
         sys.exit(f'{command.hex()} was answered with {answer.hex()}')

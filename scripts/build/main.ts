@@ -5,6 +5,7 @@ import { createRequire } from 'node:module';
 import { basename, join } from 'node:path';
 import { type BuildOptions, build } from 'esbuild';
 import { BUILT_IN_PROFILES } from '../issuer/built-in-profiles.ts';
+import { compileCard } from '../issuer/compile.ts';
 import { parseProfile } from '../issuer/parse-profile.ts';
 
 const FOR_NODE: BuildOptions = {
@@ -18,7 +19,7 @@ const FOR_NODE: BuildOptions = {
   logLevel: 'warning',
 };
 
-const ENTRY_POINTS = { cli: 'scripts/cli/main.ts', index: 'scripts/index.ts', demo: 'scripts/demo.ts' };
+const ENTRY_POINTS = { cli: 'scripts/cli/launcher.ts', index: 'scripts/index.ts', demo: 'scripts/demo.ts' };
 
 function filesUnder(folder: string, ending: string): string[] {
   return readdirSync(folder, { recursive: true, encoding: 'utf8' })
@@ -26,11 +27,14 @@ function filesUnder(folder: string, ending: string): string[] {
     .map((path) => join(folder, path));
 }
 
-function validateProfiles(): void {
+/** Validated, and each with its sample card, so that commands need do neither. */
+function prepareProfiles(): void {
   mkdirSync('dist/profiles');
   for (const name of BUILT_IN_PROFILES) {
     const path = join('scripts', 'issuer', 'profiles', `${name}.yaml`);
-    writeFileSync(`dist/profiles/${name}.json`, JSON.stringify(parseProfile(readFileSync(path, 'utf8'), path)));
+    const profile = parseProfile(readFileSync(path, 'utf8'), path);
+    writeFileSync(`dist/profiles/${name}.json`, JSON.stringify(profile));
+    writeFileSync(`dist/profiles/${name}.store`, compileCard(profile));
   }
 }
 
@@ -45,8 +49,19 @@ async function product(): Promise<void> {
     outdir: 'dist',
     chunkNames: 'chunks/[name]-[hash]',
   });
+  await build({
+    ...FOR_NODE,
+    entryPoints: ['scripts/cli/main.ts'],
+    outfile: 'dist/cli.cjs',
+    format: 'cjs',
+    splitting: false,
+    minifyWhitespace: true,
+    lineLimit: 200,
+    define: { 'import.meta.url': 'moduleUrl' },
+    banner: { js: "'use strict'; const moduleUrl = require('node:url').pathToFileURL(__filename).href;" },
+  });
   chmodSync('dist/cli.js', 0o755);
-  validateProfiles();
+  prepareProfiles();
 }
 
 async function types(): Promise<void> {

@@ -16,7 +16,7 @@ import type { Medium } from '../../hal/simulated/faults.ts';
 import { mediumOf, SimulatedMemory } from '../../hal/simulated/memory.ts';
 import { framesTo } from '../../transport/iso14443/transponder.ts';
 import { type Link, LinkError } from '../../transport/link.ts';
-import { builtInProfile } from '../issuer/built-in-profiles.ts';
+import { builtInProfile, sampleContents } from '../issuer/built-in-profiles.ts';
 import { compileCard, type Personalisation } from '../issuer/compile.ts';
 import type { Profile } from '../issuer/profile.ts';
 import { MOST_COUNTERS_BYTES, MOST_DIRECTORY_BYTES, MOST_STORE_BYTES, planStore } from '../issuer/store-plan.ts';
@@ -62,7 +62,8 @@ export class Card {
   /** Personalises a card in memory, from a built-in profile's name or from what `loadProfile` returned. */
   static create(profile: Profile | string, options: CreateOptions = {}): Card {
     const resolved = typeof profile === 'string' ? builtInProfile(profile) : profile;
-    const contents = compileCard(resolved, options);
+    const isSample = options.holder === undefined && Object.keys(options.keys ?? {}).length === 0;
+    const contents = (isSample && sampleContents(resolved)) || compileCard(resolved, options);
     const memory = options.memory ?? memoryFor(contents, options.medium);
     personalise(memory, contents);
     return new Card(resolved, memory, { seed: options.seed });

@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { InputError } from '../../hal/node/errors.ts';
@@ -40,6 +39,6 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   process.exit();
 });
 
-await run().catch((error: unknown) => {
+run().catch((error: unknown) => {
   process.exitCode = report(error);
 });

@@ -24,6 +24,12 @@ export function builtInProfile(typed: string): Profile {
   return profile;
 }
 
+/** What `compileCard` gives for a built-in profile with its invented holder and the test keys. Nothing for others. */
+export function sampleContents(profile: Profile): Uint8Array | undefined {
+  if (loaded.get(profile.name) !== profile) return undefined;
+  return new Uint8Array(readFileSync(packagePath('dist', 'profiles', `${profile.name}.store`)));
+}
+
 /** The built-in profile that an image carries, if it is one to the letter. */
 export function builtInWithSource(source: string): Profile | undefined {
   const name = BUILT_IN_PROFILES.find((candidate) => source.includes(`"name":"${candidate}"`));
