@@ -9,6 +9,7 @@ import { formatPhysicalReport, physicalReportPage } from '../../../scripts/teari
 import { sweep } from '../../../scripts/tearing/physical-rig.ts';
 import { openPowerSwitch } from '../../../scripts/tearing/physical-switch.ts';
 import { LinkError } from '../../../transport/link.ts';
+import { chipToChip } from '../../transport/pn532/bench.js';
 
 /**
  * A card that is reached as a physical one is. After a cut its supply lasts until the memory operation that
@@ -69,6 +70,13 @@ for (const profile of ['health', 'social']) {
     );
   });
 }
+
+test.serial('on a PN532 the field is the switch', async (t) => {
+  const card = Card.create('health');
+  const { link } = await chipToChip(t, card.responder);
+  const report = await tear(card, { only: ['update-record'], cuts: 4 }, link);
+  t.deepEqual([report.violations, outcomes(report).length], [0, 4], formatPhysicalReport(report));
+});
 
 test.serial('a destructive run ends with the card blocked', async (t) => {
   const card = Card.create('health');
