@@ -51,6 +51,7 @@ function unknownClause(suite: Suite, typed: string): InputError {
 export function selectSteps(suite: Suite, only?: readonly string[]): PlannedStep[] {
   const steps = allSteps(suite);
   if (!only) return steps.filter(({ step }) => !step.onRequest);
+  if (only.length === 0) throw new InputError('the list of clauses is empty');
   const named = (typed: string): PlannedStep[] => {
     const wanted = normalised(typed);
     const found = steps.filter(({ id, step }) => (step.onRequest ? id.toUpperCase() === wanted : lies(id, wanted)));

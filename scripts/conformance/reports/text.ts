@@ -1,5 +1,6 @@
 import { styleText } from 'node:util';
 import { printable } from '../../text/printable.ts';
+import type { Evidence } from '../probe.ts';
 import type { ClauseResult, ConformanceReport, StepResult, Verdict } from '../results.ts';
 import { evidenceLines, isSingle, summary, tally } from './wording.ts';
 
@@ -11,6 +12,8 @@ export interface TextOptions {
 
 const MARKS = { passed: ['pass', 'green'], failed: ['FAIL', 'red'], skipped: ['skip', 'yellow'] } as const;
 const ID_WIDTH = 10;
+const SHOWN_EXCHANGES = 4;
+const SHOWN_DIGITS = 64;
 const INDENT = ' '.repeat(6);
 
 function mark(verdict: Verdict, { colour }: TextOptions): string {
@@ -18,8 +21,21 @@ function mark(verdict: Verdict, { colour }: TextOptions): string {
   return colour ? styleText(style, word) : word;
 }
 
+/** Keeps the end, where the status word or the MAC is. */
+function shortened(hex: string): string {
+  return hex.length > SHOWN_DIGITS ? `${hex.slice(0, SHOWN_DIGITS - 16)}...${hex.slice(-12)}` : hex;
+}
+
+/** The other reports have the exchanges in full. */
+function abridged(failure: Evidence): Evidence {
+  const exchanges = failure.exchanges
+    .slice(-SHOWN_EXCHANGES)
+    .map(({ command, response }) => ({ command: shortened(command), response: shortened(response) }));
+  return { ...failure, exchanges };
+}
+
 function details({ reason, note, failure }: StepResult, { everyStep }: TextOptions): string[] {
-  const lines = failure ? evidenceLines(failure) : [reason ?? (everyStep ? note : undefined) ?? []].flat();
+  const lines = failure ? evidenceLines(abridged(failure)) : [reason ?? (everyStep ? note : undefined) ?? []].flat();
   return lines.map((line) => INDENT + printable(line));
 }
 

@@ -79,7 +79,8 @@ async function proveTheFuture(session: Session): Promise<void> {
 }
 
 async function readStartingDay(session: Session): Promise<Uint8Array> {
-  await session.enterAfresh(accountOf(session));
+  await session.powerCycle();
+  await session.enter(accountOf(session));
   const day = await session.expectData('get the starting day', apdus.getStartingDay(), 2);
   if (!DAY.test(toHex(day))) throw session.failure('get the starting day', 'a month and a day in BCD', toHex(day));
   return day;
