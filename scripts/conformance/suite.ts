@@ -5,8 +5,10 @@ export const HARMS = {
   records: 'adds records or transactions that cannot be taken back',
   risk: 'would do lasting harm to a card that fails it',
   key: 'locks a key for good',
+  counter: 'uses up a transaction counter for good',
   application: 'blocks an application for good',
   card: 'blocks the card for good',
+  blocked: 'needs the card blocked for good',
 } as const;
 
 export type Harm = keyof typeof HARMS;

@@ -201,7 +201,7 @@ export const BLOCKING: readonly Clause[] = [
   ]),
   numbered('6.4.2.3', 'CARD BLOCK', [
     step('A right command blocks the card', blockCard, 'card'),
-    step('Every command then gives 6A81', refuseEverything, 'card'),
+    step('Every command then gives 6A81', refuseEverything, 'blocked'),
     ...refusals(cardBlockOrder, 'risk'),
   ]),
 ];

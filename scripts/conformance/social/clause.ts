@@ -62,7 +62,7 @@ function blockedSteps({ name, sample, whenBlocked }: CommandRules): Record<strin
       await session.expect(`${name} ${where}`, command, expected);
     };
   const onCard = sendAfter(ensureCardBlocked, 'on the blocked card', Status.cardBlocked);
-  const steps = { '6A81': step('On a blocked card it gives 6A81', onCard, 'card') };
+  const steps = { '6A81': step('On a blocked card it gives 6A81', onCard, 'blocked') };
   if (whenBlocked === false) return steps;
   const { title, expected } = whenBlocked ?? { title: '9303', expected: Status.applicationBlocked };
   const inApplication = sendAfter(ensureApplicationBlocked, 'in the blocked application', expected);

@@ -176,7 +176,7 @@ function exhaustCounter(kind: TransactionKind): Step {
     await session.expect(`initialise one ${kind} more`, initialization(smallDeal(kind)), Status.counterAtMaximum);
   };
   const onRequest = 'it takes 65,535 transactions';
-  return { title: 'With its counter at FFFF it gives 9402', run, harm: 'application', onRequest };
+  return { title: 'With its counter at FFFF it gives 9402', run, harm: 'counter', onRequest };
 }
 
 async function spendTooMuch(session: Session): Promise<void> {

@@ -6,7 +6,6 @@ import { conform, SUITES } from '../../../scripts/conformance/conform.ts';
 import { selectSteps } from '../../../scripts/conformance/selection.ts';
 import { parseProfile } from '../../../scripts/issuer/parse-profile.ts';
 import { Instruction } from '../../../scripts/terminal/apdus.ts';
-import { FUZZ_SCALE } from '../../support/environment.js';
 import { answering, both, conformWith, on } from './faults.js';
 import { idsOf, newCard, stepsOf } from './support.js';
 
@@ -86,7 +85,7 @@ test.serial('whatever a card answers, each step gets a verdict', async (t) => {
       const fault = on(undefined, ({ run }) => (count++ < rightAnswers ? run() : answer));
       return stepsOf(await conformWith(profile, fault, [id])).length === 1;
     });
-    await t.notThrowsAsync(fc.assert(property, { seed: 1, numRuns: 60 * FUZZ_SCALE }));
+    await t.notThrowsAsync(fc.assert(property, { seed: 1, numRuns: 60 * Number(process.env.FUZZ_SCALE ?? 1) }));
   }
 });
 
@@ -97,5 +96,5 @@ test('any bytes are TLV items that lie inside them, or none', (t) => {
   const property = fc.property(bytes, (input) =>
     [...(parseItems(input) ?? [])].every(([tag, value]) => tag >= 0 && value.length + 2 <= input.length),
   );
-  t.notThrows(() => fc.assert(property, { seed: 1, numRuns: 300 * FUZZ_SCALE }));
+  t.notThrows(() => fc.assert(property, { seed: 1, numRuns: 300 * Number(process.env.FUZZ_SCALE ?? 1) }));
 });

@@ -195,7 +195,6 @@ export function testFaults(test, profile, faults) {
     test.serial(`${ids[0]} catches a card that ${title}`, async (t) => {
       const report = await conformWith(profile, fault, ids);
       const steps = stepsOf(report);
-      console.log(s.id, '|', title, '|', s.failure?.check, '|', s.failure?.received.slice(0, 30));
       t.deepEqual(
         steps.filter(({ verdict }) => verdict !== 'failed').map(({ id }) => id),
         [],

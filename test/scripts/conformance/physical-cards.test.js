@@ -40,7 +40,7 @@ for (const profile of ['health', 'social-sm4']) {
 }
 
 test.serial('with the wrong keys no try is spent', async (t) => {
-  const card = Card.create('health', { keys: { IRK_DDF1: [new Uint8Array(16).fill(1)] } });
+  const card = Card.create('health', { keys: { IRK_DDF1: '01'.repeat(16) } });
   const sent = new Set();
   on(undefined, ({ command, run }) => sent.add(command[1]) && run())(card);
   const report = await conform(physical(card), { only: quickSteps(card) });
@@ -50,7 +50,7 @@ test.serial('with the wrong keys no try is spent', async (t) => {
 });
 
 test.serial('a key that the card refuses is tried once', async (t) => {
-  const card = Card.create('health', { keys: { RK1_DF01: [new Uint8Array(16).fill(1)] } });
+  const card = Card.create('health', { keys: { RK1_DF01: '01'.repeat(16) } });
   const report = await conform(physical(card), { only: ['6.4.1.3', '6.4.1.4', '6.4.2.4'] });
   t.deepEqual(idsOf(report, 'failed'), ['6.4.1.3']);
   t.regex(stepsOf(report)[0].failure.received, /^63CE/);

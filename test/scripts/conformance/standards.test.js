@@ -4,7 +4,6 @@ import fc from 'fast-check';
 import { InputError } from '../../../hal/node/errors.ts';
 import { SUITES } from '../../../scripts/conformance/conform.ts';
 import { allSteps, selectSteps } from '../../../scripts/conformance/selection.ts';
-import { FUZZ_SCALE } from '../../support/environment.js';
 
 /** The numbered steps under 检测方法 in each clause of the test standard; 1 where it is a single paragraph. */
 const STEP_COUNTS = {
@@ -109,5 +108,5 @@ test('any text selects steps or is refused', (t) => {
       return error instanceof InputError;
     }
   });
-  t.notThrows(() => fc.assert(property, { seed: 1, numRuns: 100 * FUZZ_SCALE }));
+  t.notThrows(() => fc.assert(property, { seed: 1, numRuns: 100 * Number(process.env.FUZZ_SCALE ?? 1) }));
 });
