@@ -1,7 +1,7 @@
 // The wire as a test sees it: what is sent, what must come back, and the evidence when it does not.
 import { hexNumber, toHex } from '../../hal/node/hex.ts';
 import { type Link, LinkError } from '../../transport/link.ts';
-import { getResponse } from '../terminal/apdus.ts';
+import { getResponse, Instruction } from '../terminal/apdus.ts';
 import { join, sameBytes } from '../terminal/octets.ts';
 import { describeStatus, type Response, Status, splitResponse, triesLeft } from '../terminal/status.ts';
 
@@ -48,6 +48,7 @@ export const TRIES_LEFT: Rule = { text: '63Cx', accepts: (status) => triesLeft(s
 
 const KEPT_EXCHANGES = 12;
 const MOST_FETCHES = 256;
+const DATA_AT = 5;
 const SHOWN_BYTES = 24;
 const NO_BYTES = new Uint8Array(0);
 
@@ -66,6 +67,13 @@ function excerpt(bytes: Uint8Array, fromByte: number): string {
   if (bytes.length <= SHOWN_BYTES) return toHex(bytes);
   const shown = toHex(bytes.subarray(fromByte, fromByte + SHOWN_BYTES)) || 'nothing';
   return `${bytes.length} bytes, with ${shown} from byte ${fromByte}`;
+}
+
+/** Reports are passed on, so they show no PIN. */
+function withoutPin(command: Uint8Array): string {
+  const hex = toHex(command);
+  const carriesPin = command[1] === Instruction.verify || command[1] === Instruction.changePin;
+  return carriesPin ? hex.slice(0, 2 * DATA_AT).padEnd(hex.length, '*') : hex;
 }
 
 export class Probe {
@@ -146,7 +154,7 @@ export class Probe {
 
   failure(check: string, expected: string, received: string): Failure {
     const exchanges = this.#trace.map(([command, response]) => ({
-      command: typeof command === 'string' ? command : toHex(command),
+      command: typeof command === 'string' ? command : withoutPin(command),
       response: toHex(response),
     }));
     return new Failure({ check, expected, received, exchanges });

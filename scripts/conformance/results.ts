@@ -20,7 +20,7 @@ export interface StepResult {
 export interface ClauseResult {
   readonly id: string;
   readonly title: string;
-  /** Passed only if every step ran and passed. */
+  /** Passed only if every selected step ran and passed. */
   readonly verdict: Verdict;
   readonly steps: readonly StepResult[];
 }

@@ -12,7 +12,7 @@ const STYLE = `
 .map a { width: 13px; height: 13px; border-radius: 2px; background: currentColor; }
 .warning { padding: .5rem .8rem; border-left: 4px solid var(--skipped); background: var(--panel); overflow-wrap: anywhere; }
 details { border-bottom: 1px solid var(--line); }
-summary, .step { display: grid; grid-template-columns: 4.6rem 6.5rem 1fr auto; gap: .6rem; align-items: baseline;
+summary, .step { display: grid; grid-template-columns: 4.6rem 8.5rem 1fr auto; gap: .6rem; align-items: baseline;
   padding: .4rem .3rem; }
 summary:hover, .step:target { background: var(--panel); }
 summary { font-weight: 600; }
@@ -23,7 +23,13 @@ summary .muted { font-weight: 400; }
 dl { display: grid; grid-template-columns: auto 1fr; gap: 0 .8rem; margin: .4rem 0; }
 dt { color: var(--muted); }
 dd { margin: 0; overflow-wrap: anywhere; }
-@media (max-width: 40rem) { summary, .step { grid-template-columns: 4.6rem 1fr; } .step > div, summary > span + span { grid-column: 1 / -1; } }
+pre { word-break: break-all; }
+summary > :last-child::after { content: ' ▸'; }
+[open] > summary > :last-child::after { content: ' ▾'; }
+@media (max-width: 40rem) {
+  summary, .step { grid-template-columns: 4.6rem 1fr auto; }
+  summary > code + *, .step > code + * { grid-area: 2 / 1 / 3 / -1; }
+}
 @media print { .controls { display: none; } .map a { print-color-adjust: exact; } }
 `;
 

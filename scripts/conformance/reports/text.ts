@@ -11,7 +11,7 @@ export interface TextOptions {
 }
 
 const MARKS = { passed: ['pass', 'green'], failed: ['FAIL', 'red'], skipped: ['skip', 'yellow'] } as const;
-const ID_WIDTH = 10;
+const ID_WIDTH = 13;
 const SHOWN_EXCHANGES = 4;
 const SHOWN_DIGITS = 64;
 const INDENT = ' '.repeat(6);

@@ -57,12 +57,14 @@ test.serial('a key that the card refuses is tried once', async (t) => {
   t.regex(stepsOf(report)[1].reason, /refused RK1_DF01/);
 });
 
-test.serial('a PIN is never guessed, and a wrong one is tried once', async (t) => {
+test.serial('a PIN is never guessed, and a wrong one is tried once and not shown', async (t) => {
   const card = newCard('social');
   const only = ['6.14', '7.3'];
   t.true(reasonsOf(await conform(physical(card), { only })).includes('it needs the PIN; give it with --pin'));
   t.is(card.state.counters[Counter.pinTries], 6);
-  t.is((await conform(physical(card), { only, pin: '0000' })).failed, 1);
+  const report = await conform(physical(card), { only, pin: '0000' });
+  t.deepEqual(idsOf(report, 'failed'), ['6.14-9000']);
+  t.deepEqual(stepsOf(report)[0].failure.exchanges.at(-1), { command: '0020000002****', response: '63C5' });
   t.is(card.state.counters[Counter.pinTries], 5);
 });
 
