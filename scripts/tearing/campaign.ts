@@ -77,7 +77,7 @@ type Work = (run: (job: Job) => Promise<ScenarioResult>) => Promise<void>;
 async function inWorkers(plan: Plan, count: number, work: Work): Promise<void> {
   const path = packagePath('dist', 'tear.worker.js');
   const workers = Array.from({ length: count }, () => new Worker(path, { workerData: plan, execArgv: [] }));
-  const runOn = (worker: Worker) => async (job: Job) => {
+  const runOn = (worker: Worker) => async (job: Job): Promise<ScenarioResult> => {
     worker.postMessage(job);
     return (await once(worker, 'message'))[0];
   };

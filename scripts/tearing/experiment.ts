@@ -52,7 +52,14 @@ export class Experiment {
   cut(tape: Tape, steps: readonly Step[], recordsRecovery: boolean): Cutting {
     const { memory } = this.lab;
     const step = steps[steps.length - 1];
-    cutShort(memory, { ...step, operation: 1 }, () => play(memory, tape[step.operation - 1]));
+    // A stack trace for each PowerCut would cost a twentieth of the campaign.
+    const { stackTraceLimit } = Error;
+    Error.stackTraceLimit = 0;
+    try {
+      cutShort(memory, { ...step, operation: 1 }, () => play(memory, tape[step.operation - 1]));
+    } finally {
+      Error.stackTraceLimit = stackTraceLimit;
+    }
     return this.judge(steps, recordsRecovery);
   }
 

@@ -1,7 +1,7 @@
 // One card on a simulated memory, which can be taken back to its start as often as needed.
 import { createHealthCommands } from '../../cos/commands/health/table.ts';
 import { createSocialCommands } from '../../cos/commands/social/table.ts';
-import { StoreLimit } from '../../hal/interfaces/store.ts';
+import { type Store, StoreLimit } from '../../hal/interfaces/store.ts';
 import { InputError } from '../../hal/node/errors.ts';
 import { SimulatedMemory, type Snapshot } from '../../hal/simulated/memory.ts';
 import { SeededRandom } from '../../hal/simulated/random.ts';
@@ -12,6 +12,7 @@ import { Sam } from '../terminal/sam.ts';
 import { createStorage, type Storage, withLateTries } from './broken.ts';
 import type { Setting, Start } from './cut-id.ts';
 import { Fact, type Facts, UNKNOWN_PIN } from './facts.ts';
+import { FastMemory } from './fast-memory.ts';
 import { readCopies } from './read-card.ts';
 import { type Dialogue, drive, Session } from './session.ts';
 import type { Specimen } from './specimen.ts';
@@ -22,10 +23,10 @@ const COMMAND_SETS = { health: createHealthCommands, social: createSocialCommand
 const MOST_FILLERS = 2000;
 
 /** Refuses a geometry that the card does not fit. */
-export function blankMemory({ contents }: Specimen, { medium, geometry }: Setting): SimulatedMemory {
-  if (!geometry) return memoryFor(contents, medium);
-  personalise(new SimulatedMemory(medium, geometry), contents);
-  return new SimulatedMemory(medium, geometry);
+function blankMemory({ contents }: Specimen, { medium, geometry }: Setting): SimulatedMemory {
+  if (geometry) personalise(new SimulatedMemory(medium, geometry), contents);
+  const { pageBytes, sizeBytes } = geometry ?? memoryFor(contents, medium);
+  return new FastMemory(medium, { pageBytes, sizeBytes });
 }
 
 export class Lab {
@@ -46,7 +47,7 @@ export class Lab {
     this.#storage = createStorage(this.memory, contents.length / StoreLimit.blockBytes, setting.flaw);
     this.personalise(contents);
     const commands = setting.flaw === 'compare-first' ? withLateTries(COMMAND_SETS[profile.commandSet]()) : undefined;
-    this.card = new Card(profile, this.memory, { createStore: () => this.#storage.store, commands });
+    this.card = new Card(profile, this.memory, { createStore: (): Store => this.#storage.store, commands });
     this.#sam = new Sam(profile, specimen.factors, specimen.keys);
     if (start === 'aged') this.#age();
     this.#started = this.memory.snapshot();

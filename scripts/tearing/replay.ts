@@ -80,7 +80,7 @@ export async function replayCut(card: Card, text: string, options: SpecimenOptio
   const { act } = subject.approach(lab);
   try {
     for (const step of id.steps)
-      steps.push(makeCut(lab, step, steps.length + 1, steps.length === 0 ? act : () => lab.boot()));
+      steps.push(makeCut(lab, step, steps.length + 1, steps.length === 0 ? act : (): void => lab.boot()));
   } catch (error) {
     if (error instanceof InputError) throw error;
     return { ...replay, ...violation(error) };
