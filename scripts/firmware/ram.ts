@@ -7,8 +7,14 @@ import { declarationsIn, descendants, ownNodes, parse, rewrite } from './compile
 const FUNCTION_BLOCKS = 3;
 /** The view, its buffer, and the head of the buffer's string. */
 const TYPED_ARRAY_BLOCKS = 3;
-/** Hidden names, and the built-in objects that are in use. */
-const INTERPRETER_BLOCKS = 60;
+/** The interpreter's own names, timers and ports, and the built-in objects that are in use. */
+const INTERPRETER_BLOCKS = 220;
+/** For the calls, views and strings of a command. Under 300 were needed on a 32-bit build of 2v29. */
+const WORKING_BLOCKS = 400;
+/** The letters of a name that fit in its first block. */
+const NAME_LETTERS = 4;
+/** A whole number below this lies inside its name. */
+const SMALL_NUMBERS = 4096;
 
 /** Takes any call and has every property. Stands for the board's modules while start-up code runs on the host. */
 const ANYTHING: unknown = new Proxy(() => {}, {
@@ -16,15 +22,6 @@ const ANYTHING: unknown = new Proxy(() => {}, {
   apply: () => ANYTHING,
   set: () => true,
 });
-
-/** How a build of Espruino lays out its blocks. */
-export interface BlockLayout {
-  readonly blockBytes: number;
-  /** The letters of a name that fit in its first block. */
-  readonly nameBytes: number;
-  /** A whole number below this lies inside its name. */
-  readonly smallNumbers: number;
-}
 
 /** Closures hide their variables, so each function that makes one is told to hand them in. */
 function revealScopes(code: string): string {
@@ -59,30 +56,26 @@ function start(code: string): { roots: object[]; inFlash: Set<unknown> } {
   return { roots: [Object.fromEntries(declared), listeners, ...scopes.map((scope) => scope())], inFlash };
 }
 
-/** What the program keeps once it has started, when it runs from Storage. */
-export function residentBlocks(code: string, layout: BlockLayout): number {
+/** What the program keeps once it has started from Storage, and room to work. */
+export function neededBlocks(code: string, blockBytes: number): number {
   const { roots, inFlash } = start(code);
   const seen = new Set<unknown>([ANYTHING]);
   const bufferBlocks = (buffer: ArrayBufferLike): number => {
     if (seen.has(buffer)) return 1;
     seen.add(buffer);
-    return TYPED_ARRAY_BLOCKS + (inFlash.has(buffer) ? 0 : Math.ceil(buffer.byteLength / layout.blockBytes));
+    return TYPED_ARRAY_BLOCKS + (inFlash.has(buffer) ? 0 : Math.ceil(buffer.byteLength / blockBytes));
   };
   const blocksOf = (value: unknown): number => {
-    if (typeof value === 'number') return Number.isInteger(value) && Math.abs(value) < layout.smallNumbers ? 0 : 1;
+    if (typeof value === 'number') return Number.isInteger(value) && Math.abs(value) < SMALL_NUMBERS ? 0 : 1;
     if (typeof value !== 'object' && typeof value !== 'function') return value === undefined ? 0 : 1;
     if (value === null || seen.has(value)) return 0;
     seen.add(value);
     if (typeof value === 'function') return FUNCTION_BLOCKS + value.length;
     if (ArrayBuffer.isView(value)) return bufferBlocks(value.buffer);
     const members = Object.entries(value).map(
-      ([key, member]) => (key.length > layout.nameBytes ? 2 : 1) + blocksOf(member),
+      ([key, member]) => (key.length > NAME_LETTERS ? 2 : 1) + blocksOf(member),
     );
     return members.reduce((sum, blocks) => sum + blocks, 1);
   };
-  return roots.reduce<number>((sum, root) => sum + blocksOf(root), INTERPRETER_BLOCKS);
-}
-
-export function neededBlocks(code: string, blockBytes: number): number {
-  return residentBlocks(code, { blockBytes, nameBytes: 4, smallNumbers: 4096 }) + 400;
+  return roots.reduce<number>((sum, root) => sum + blocksOf(root), INTERPRETER_BLOCKS + WORKING_BLOCKS);
 }

@@ -40,12 +40,20 @@ export function lowerToEs5(code: string): string {
   return ts.transpileModule(code, { compilerOptions }).outputText;
 }
 
+async function compile(entry: string): Promise<string> {
+  let code = await simplify(bindMethods(prebuildTables(lowerToEs5(await bundle(entry)))));
+  for (let depth = 0; depth < INLINING_DEPTH; depth++) code = await simplify(inlineFunctions(code));
+  return shortenNames(orderNames(await simplify(shortenLookUps(code))));
+}
+
+const compiled = new Map<string, Promise<string>>();
+
 /**
  * Turns a TypeScript entry, whose imports start at the package's root, into one minified ES5 program for Espruino.
  * Its names are global: inside a function, each function would cost a block more, and each call another scope.
  */
-export async function compileForBoard(entry: string): Promise<string> {
-  let code = await simplify(bindMethods(prebuildTables(lowerToEs5(await bundle(entry)))));
-  for (let depth = 0; depth < INLINING_DEPTH; depth++) code = await simplify(inlineFunctions(code));
-  return shortenNames(orderNames(await simplify(shortenLookUps(code))));
+export function compileForBoard(entry: string): Promise<string> {
+  const code = compiled.get(entry) ?? compile(entry);
+  compiled.set(entry, code);
+  return code;
 }
