@@ -12,7 +12,6 @@ import { CardError } from '../terminal/card-error.ts';
 import { PinNeededError } from '../terminal/credentials.ts';
 import { parseYuan } from '../terminal/money.ts';
 import { Navigator } from '../terminal/navigator.ts';
-import { findPlace } from '../terminal/places.ts';
 import { readFile } from '../terminal/read-fields.ts';
 import { Sam } from '../terminal/sam.ts';
 import { showBalances, showReceipt } from '../terminal/show-account.ts';
@@ -85,9 +84,10 @@ export async function queueAction(target: Debugger, action: Action, words: reado
   return last !== undefined;
 }
 
-export const select: Action = async ({ terminal, navigator }, words) => {
+export const select: Action = async ({ terminal, navigator, machine: { card, map } }, words) => {
+  const { directory, file } = map.find(words.join(' '), card.df);
   navigator.file = undefined;
-  return void (await terminal.select(words.join(' ')));
+  return void (await terminal.select(file?.path ?? directory.name));
 };
 
 export const authenticate: Action = async ({ terminal, navigator }, [name]) => {
@@ -100,8 +100,8 @@ export const verifyPin: Action = async ({ terminal }, [pin]) => {
   return void (await terminal.send(verify(pin?.normalize('NFKC'))));
 };
 
-export const read: Action = async ({ terminal, navigator }, words) => {
-  const file = words.length > 0 ? findPlace(terminal.profile, words.join(' ')).file : navigator.file;
+export const read: Action = async ({ terminal, navigator, machine: { card, map } }, words) => {
+  const file = words.length > 0 ? map.find(words.join(' '), card.df).file : navigator.file;
   if (!file) throw new InputError('name an EF, or select one first; "tree" lists them');
   return showFile(file, await readFile(terminal, file));
 };

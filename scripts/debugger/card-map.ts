@@ -1,8 +1,9 @@
 // The card knows rows of its directory and addresses in its store. The profile has their names.
 import { Pin } from '../../cos/layout.ts';
+import { fold } from '../issuer/lookup.ts';
 import type { Directory, ElementaryFile, Key, Profile } from '../issuer/profile.ts';
 import { isAuthenticated, type Place, planStore, type StorePlan } from '../issuer/store-plan.ts';
-import { isGlobalKeyId } from '../terminal/places.ts';
+import { findPlace, isGlobalKeyId } from '../terminal/places.ts';
 
 /** A stretch of the store. */
 export interface Region {
@@ -44,6 +45,13 @@ export class CardMap {
 
   placeOf(item: Directory | ElementaryFile | Key): Place {
     return this.plan.places.get(item) as Place;
+  }
+
+  /** A DF or an EF by its path, where the EFs of the DF in this row come first. */
+  find(path: string, df: number): { directory: Directory; file?: ElementaryFile } {
+    const directory = this.directories.get(df);
+    const file = directory?.files.find(({ name }) => fold(name) === fold(path));
+    return directory && file ? { directory, file } : findPlace(this.profile, path);
   }
 
   regionAt(address: number): Region {

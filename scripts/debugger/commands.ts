@@ -1,7 +1,6 @@
 // The prompt's commands. Help and completion come from this table.
 import { InputError } from '../../hal/node/errors.ts';
 import { FAULT_MEANINGS, FAULTS, type Fault } from '../../hal/simulated/faults.ts';
-import { findPlace } from '../terminal/places.ts';
 import { showTable } from '../terminal/show-fields.ts';
 import { suggestion } from '../text/suggest.ts';
 import * as actions from './actions.ts';
@@ -70,18 +69,19 @@ function deleteBreakpoint(session: Session, words: readonly string[]): void {
   setBreakpoint(session, []);
 }
 
-function why(session: Session): void {
+function why(session: Session, [word]: readonly string[]): void {
   const { target, showKeys } = session;
-  const index = target.lastJudged();
-  const headline = (index < target.position.index ? entryHeadline : entryTitle)(target.timeline, index);
-  session.print([headline, ...reasonLines(target.why(), showKeys)]);
+  const number = word === undefined ? target.lastJudged() : wholeNumberIn(word, 'the number', 1);
+  const reason = target.why(number);
+  const headline = (number <= target.position.index ? entryHeadline : entryTitle)(target.timeline, number - 1);
+  session.print([headline, ...reasonLines(reason, showKeys)]);
 }
 
-function trace(session: Session): void {
+function trace(session: Session, [word]: readonly string[]): void {
   const { target, showKeys } = session;
-  const index = target.position.index - (target.position.event > 0 ? 0 : 1);
-  if (index < 0) throw new InputError('the card has run nothing yet');
-  session.print([entryTitle(target.timeline, index), ...traceLines(index, target.events(), showKeys)]);
+  const number = word === undefined ? target.lastBegun() : wholeNumberIn(word, 'the number', 1);
+  const events = target.events(number);
+  session.print([entryTitle(target.timeline, number - 1), ...traceLines(number - 1, events, showKeys)]);
 }
 
 function dump(session: Session, words: readonly string[]): void {
@@ -90,7 +90,7 @@ function dump(session: Session, words: readonly string[]): void {
   const path = words.filter((word) => word !== '--hex').join(' ');
   if (path === '' && !running) throw new InputError('no file is current while the power is off; name one');
   const current = { directory: map.directories.get(card.df), file: map.files.get(card.ef) };
-  const { directory, file } = path === '' ? current : findPlace(map.profile, path);
+  const { directory, file } = path === '' ? current : map.find(path, card.df);
   const files = file ? [file] : (directory?.files ?? []);
   if (files.length === 0) throw new InputError('this DF has no EFs; "tree" lists them');
   session.print(dumpLines(machine, files, words.includes('--hex')));
@@ -183,8 +183,8 @@ export const COMMANDS: readonly SessionCommand[] = [
     run: setBreakpoint,
   },
   { name: 'delete', usage: '[WHAT]', words: [0, ANY], help: 'remove a breakpoint, or all', run: deleteBreakpoint },
-  plain('why', 'explain the last status word', why),
-  plain('trace', 'list the events of this APDU so far, or of the last', trace),
+  { name: 'why', usage: '[NUMBER]', words: [0, 1], help: 'explain the last status word, or an earlier one', run: why },
+  { name: 'trace', usage: '[NUMBER]', words: [0, 1], help: 'list the events of an APDU so far', run: trace },
   plain('state', 'show RAM and counters by name', (session) =>
     session.print(stateLines(session.target.timeline.machine)),
   ),

@@ -117,7 +117,7 @@ export class Debugger {
   cut(fault: Fault = 'prefix', seed = 1): Stop {
     const { timeline } = this;
     const { index, event } = this.position;
-    const events = this.events();
+    const events = event > 0 ? this.events() : [];
     if (events.at(-1)?.kind !== 'memory') {
       throw new InputError('no memory operation is pending; step to one, or stop there with "break memory"');
     }
@@ -151,33 +151,43 @@ export class Debugger {
     return takeView(this.timeline.machine).state;
   }
 
-  /** The events so far of the command in hand, or else all those of the last one. */
-  events(): DebugEvent[] {
+  /** The events so far of the command in hand, or else of the last one, or of the one with this number, from 1. */
+  events(number: number = this.lastBegun()): DebugEvent[] {
     const { index, event } = this.position;
-    if (event > 0) return this.trace(index).slice(0, event);
-    return index === 0 ? [] : this.trace(index - 1);
+    if (!Number.isInteger(number) || number < 1 || number > this.lastBegun()) {
+      throw new InputError(`there is no command ${number}; the card has begun ${this.lastBegun()}`);
+    }
+    return this.trace(number - 1).slice(0, number > index ? event : undefined);
   }
 
-  /** Explains the last status word, or a check that has failed in the command in hand. */
-  why(): Reason {
-    const index = this.lastJudged();
-    const { input } = this.timeline.entries[index];
+  /** Explains the last status word, a check that has failed in the command in hand, or the APDU with this number. */
+  why(number: number = this.lastJudged()): Reason {
+    const events = this.events(number);
+    const { input } = this.timeline.entries[number - 1];
+    if (input.kind !== 'apdu') throw new InputError(`command ${number} is a ${input.kind}, which has no status word`);
     return findReason({
       profile: this.card.profile,
-      command: (input as Input & { kind: 'apdu' }).command,
-      events: index === this.position.index ? this.events() : this.trace(index),
-      randoms: () => this.#randomsBefore(index),
+      command: input.command,
+      events,
+      randoms: () => this.#randomsBefore(number - 1),
       keySources: () => this.keySources(),
     });
   }
 
-  /** @internal The entry that `why` speaks of. */
+  /** @internal The number of the command in hand, or else of the last one. */
+  lastBegun(): number {
+    const { index, event } = this.position;
+    if (index + event === 0) throw new InputError('the card has run nothing yet');
+    return event > 0 ? index + 1 : index;
+  }
+
+  /** @internal The number of the APDU that `why` speaks of by default. */
   lastJudged(): number {
     const { index, event } = this.position;
-    if (event > 0 && this.events().some((past) => past.kind === 'check' && !past.passed)) return index;
+    if (event > 0 && this.events().some((past) => past.kind === 'check' && !past.passed)) return index + 1;
     const answered = this.timeline.entries.findLastIndex(({ response }, at) => at < index && response !== undefined);
     if (answered < 0) throw new InputError('the card has answered nothing yet');
-    return answered;
+    return answered + 1;
   }
 
   /** @internal Keys and factors never change, so the card as it was opened has them. */

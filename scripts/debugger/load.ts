@@ -2,6 +2,7 @@
 import { statSync } from 'node:fs';
 import { fileError, InputError } from '../../hal/node/errors.ts';
 import { Instruction } from '../terminal/apdus.ts';
+import { sameBytes } from '../terminal/octets.ts';
 import { describeStatus, statusOf, succeeded } from '../terminal/status.ts';
 import { toHalfWidth } from '../text/hex.ts';
 import { readLines, withoutComment } from '../text/lines.ts';
@@ -9,7 +10,6 @@ import { type LogEntry, readLog } from '../text/log.ts';
 import { readScript } from '../text/script.ts';
 import type { Debugger } from './debugger.ts';
 import type { Input } from './machine.ts';
-import type { Timeline } from './timeline.ts';
 
 type Exchange = LogEntry & { kind: 'exchange' };
 
@@ -59,9 +59,14 @@ function differs(logged: number, answered: number): boolean {
   return logged !== answered && !(succeeded(logged) && succeeded(answered));
 }
 
-function appendLog(timeline: Timeline, path: string, entries: readonly LogEntry[]): void {
+function appendLog({ timeline, card }: Debugger, path: string, entries: readonly LogEntry[]): void {
   for (const [index, logged] of entries.entries()) {
-    if (logged.kind === 'reset') timeline.append({ kind: 'reset' });
+    if (logged.kind === 'reset') {
+      const entry = timeline.append({ kind: 'reset' });
+      if (logged.atr && !sameBytes(logged.atr, card.atr)) {
+        entry.notes = [`${path}:${logged.line}: the logged card has another ATR, so its keys may differ too`];
+      }
+    }
     if (logged.kind !== 'exchange') continue;
     const { command, response, line } = logged;
     const entry = timeline.append({ kind: 'apdu', command, random: loggedRandom(logged, entries[index + 1]) });
@@ -81,7 +86,7 @@ export async function queueFile(target: Debugger, path: string, warn: (message: 
       for (const entry of entries)
         if (entry.kind === 'unreadable') warn(`${path}:${entry.line}: skipped: ${entry.reason}`);
       appendLog(
-        timeline,
+        target,
         path,
         entries.filter(({ kind }) => kind !== 'unreadable'),
       );

@@ -16,6 +16,7 @@ import type { Reason } from './why.ts';
 const OK = toBigEndian(Status.ok, 2);
 const LONGEST_VALUE = 80;
 const MOST_FETCHES = 8;
+const MOST_CHANGES = 20;
 
 function fetches(entry: Entry): boolean {
   return entry.input.kind === 'apdu' && entry.input.command[1] === Instruction.getResponse;
@@ -83,9 +84,12 @@ export function traceLines(index: number, events: readonly DebugEvent[], showKey
 
 export function changeLines(changes: readonly Change[]): string[] {
   const shown = (value: string): string => shorten(value, LONGEST_VALUE) || '(empty)';
-  return changes.map(({ name, before, after }) =>
-    name === 'journal' ? `  * journal: ${after}` : `  * ${name}: ${shown(before)} -> ${shown(after)}`,
-  );
+  const lines = changes
+    .slice(0, MOST_CHANGES)
+    .map(({ name, before, after }) =>
+      name === 'journal' ? `  * journal: ${after}` : `  * ${name}: ${shown(before)} -> ${shown(after)}`,
+    );
+  return changes.length > MOST_CHANGES ? [...lines, `  * and ${changes.length - MOST_CHANGES} more`] : lines;
 }
 
 export function reasonLines({ check, clause, computed, mistakes }: Reason, showKeys: boolean): string[] {
@@ -93,6 +97,6 @@ export function reasonLines({ check, clause, computed, mistakes }: Reason, showK
   for (const event of computed) lines.push(`  card:   ${describeEvent(event, showKeys)}`);
   if (check?.found) lines.push(`  found:  ${check.found}`);
   if (mistakes?.length) lines.push(`  cause:  the terminal ${mistakes.join(', and ')}`);
-  else if (mistakes) lines.push("  cause:  none of the usual mistakes; the terminal's root keys may be others");
+  else if (mistakes) lines.push('  cause:  none of the usual mistakes explains it');
   return [...lines, `  clause: ${clause}`];
 }

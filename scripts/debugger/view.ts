@@ -104,7 +104,10 @@ function fileChanges(map: CardMap, before: Uint8Array, after: Uint8Array): Chang
     const [old, now] = versions.map((records) =>
       Object.fromEntries(decodeRecords(file, records).map(({ name, value }) => [`${file.path}/${name}`, value])),
     );
-    return differences(old, now, Object.keys({ ...old, ...now }));
+    const changes = differences(old, now, Object.keys({ ...old, ...now }));
+    // A binary file's first write turns all its untouched digits from empty to zeros, which is no news.
+    const isFirstWrite = file.structure === 'binary' && versions.some(([bytes]) => bytes.every((byte) => byte === 0));
+    return isFirstWrite ? changes.filter((change) => /[^0]/.test(change.before + change.after)) : changes;
   });
 }
 
