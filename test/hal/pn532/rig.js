@@ -50,5 +50,5 @@ export function createRig() {
   return { port, sent, hear, tick, answer: (hex, chunkBytes) => hear(ACK + reply(hex), chunkBytes) };
 }
 
-/** Wake-up, an ACK that cancels whatever runs, a pause, and SAMConfiguration as the manual prints it. */
+/** Wake-up, an ACK that cancels whatever runs, a pause, and SAMConfiguration. */
 export const RESTART = `${WAKE_UP}${ACK}${'00'.repeat(14)}0000FF03FDD414011700`;

@@ -196,3 +196,25 @@ test('a memory card is named as such', async (t) => {
   const { link } = readerOf(t, [{ receive, loseField() {} }]);
   await t.throwsAsync(link.powerOn(), failure(/does not speak ISO\/IEC 14443-4/));
 });
+
+test('frames end the session, and the next one has its CRCs back', async (t) => {
+  const { link, line } = readerOf(t, [transponderFor(createMirrorCard())]);
+  await link.powerOn();
+  t.deepEqual(await link.frames.transceive(fromHex('C2E0B4'), 24), { bytes: fromHex('C2E0B4') });
+  t.is(await link.frames.transceive(fromHex('26'), 7), undefined);
+  await t.throwsAsync(link.transmit(COUNT), failure(/no power/));
+  line.toChip = spoilOnce('630280630380633D00', (bytes) => bytes);
+  await link.powerOn();
+  t.true(line.toChip.done);
+  t.is(await count(link), '019000');
+});
+
+test('frames that cannot be sent, and cards that collide, are named', async (t) => {
+  const cards = ['10203040', '11203040'].map((uid) => transponderFor(createMirrorCard(), fromHex(uid)));
+  const { frames } = readerOf(t, cards).link;
+  await frames.setField(true);
+  for (const lengthBits of [0, 257 * 8])
+    await t.throwsAsync(frames.transceive(new Uint8Array(300), lengthBits), failure(/cannot be sent/));
+  await frames.transceive(fromHex('26'), 7);
+  await t.throwsAsync(frames.transceive(fromHex('9320'), 16), failure(/away from other cards.*status 06/));
+});
