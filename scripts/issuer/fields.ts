@@ -63,7 +63,7 @@ const calendar: Codec = {
 const unsigned: Codec = {
   encode(value, { lengthBytes }): Uint8Array {
     const most = 256 ** lengthBytes - 1;
-    if (!/^\d+$/.test(value) || Number(value) > most) {
+    if (!/^\d+(\.0+)?$/.test(value) || Number(value) > most) {
       throw new InputError(`${quote(value)} must be a whole number from 0 to ${most}`);
     }
     const hex = Number(value).toString(16);

@@ -46,7 +46,7 @@ function entriesOfRow(header: Row, { line, cells }: Row): Entry[] {
   if (stray >= 0 || cells.length < columns) {
     const hint = stray >= 0 ? '; put a value that holds the separator in double quotes' : '';
     throw new InputError(
-      `the row has ${cells.length} cells, but the header on line ${header.line} has ${columns}${hint}`,
+      `the row has ${cells.length} cell${cells.length > 1 ? 's' : ''}, but the header on line ${header.line} has ${columns}${hint}`,
     );
   }
   return header.cells.map((name, column) => ({ line, name, value: cells[column] ?? '' }));

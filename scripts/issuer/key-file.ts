@@ -64,8 +64,9 @@ function inTable(path: string, text: string, profile: Profile): Entry[] {
 
 function checkEntry(profile: Profile, entry: Entry): [name: string, hex: string] {
   const [keyName, ...rest] = toHalfWidth(entry.name).split('/');
+  if (keyName === '') throw new InputError('the key has no name');
   const { key } = findKey(profile, keyName);
-  const version = rest.length > 0 ? Number(/^v?(\d+)$/i.exec(rest.join('/').trim())?.[1]) : undefined;
+  const version = rest.length > 0 ? Number(/^v?(\d+)(\.0+)?$/i.exec(rest.join('/').trim())?.[1]) : undefined;
   if (version !== undefined && !(version >= 1 && version <= key.versions)) {
     const versions = key.versions > 1 ? `versions 1 to ${key.versions}` : 'only version 1';
     throw new InputError(`${key.name} has ${versions}, not "${rest.join('/')}"`);

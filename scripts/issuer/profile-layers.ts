@@ -19,8 +19,9 @@ function errorAt(layer: YamlTree, name: string, cause: string): InputError {
 function basePath(layer: YamlTree, base: string): string {
   if (/[./\\]/.test(base)) return isAbsolute(base) ? base : join(dirname(layer.origin), base);
   const folder = packagePath('scripts', 'issuer', 'profiles');
-  const names = readdirSync(folder).map((name) => name.replace(/\.yaml$/, ''));
-  if (names.includes(base.toLowerCase())) return join(folder, `${base.toLowerCase()}.yaml`);
+  const names = readdirSync(folder).map((file) => file.replace(/\.yaml$/, ''));
+  const name = base.normalize('NFKC').toLowerCase();
+  if (names.includes(name)) return join(folder, `${name}.yaml`);
   throw errorAt(layer, 'extends', `no built-in profile is named "${base}"${suggestion(base, names)}`);
 }
 

@@ -1,4 +1,4 @@
-import { isAlias, isMap, isScalar, isSeq, Lexer, LineCounter, type Node, parseDocument } from 'yaml';
+import { type Document, isAlias, isMap, isScalar, isSeq, Lexer, LineCounter, type Node, parseDocument } from 'yaml';
 import { InputError } from '../../hal/node/errors.ts';
 
 export type Data = string | Data[] | DataMap;
@@ -18,6 +18,7 @@ export const ALIAS_LIMIT_VALUES = 100_000;
 
 const CAUSES: Record<string, string> = {
   TAB_AS_INDENT: 'indent with spaces, not tabs',
+  MULTILINE_IMPLICIT_KEY: 'is not valid YAML or JSON: expected "name: value", with a space after the colon',
   MULTIPLE_DOCS: 'holds more than one YAML document',
   RESOURCE_EXHAUSTION: `is nested more than ${NESTING_LIMIT} deep`,
 };
@@ -89,11 +90,31 @@ function refuseDeepLines(text: string, origin: string): void {
   }
 }
 
-/** Reads YAML, and so JSON, with every value as the text that was written: `007` and 18-digit numbers survive. */
-export function parseYamlTree(text: string, origin: string): YamlTree {
-  refuseDeepLines(text, origin);
+function parse(text: string): { document: Document.Parsed; lineCounter: LineCounter } {
   const lineCounter = new LineCounter();
   const document = parseDocument(text, { schema: 'failsafe', lineCounter, uniqueKeys: false, prettyErrors: false });
+  return { document, lineCounter };
+}
+
+/** The colon of a Chinese keyboard, a wide or pasted space after a colon, and the comments of JavaScript. */
+function mendSlips(text: string): string {
+  return text.replace(/^([^\n:：#"'[{]+)(?:：|:[\u00a0\u3000])/gm, '$1: ').replace(/^[ \t]*\/\/.*/gm, '');
+}
+
+/** Only text that has no other reading as a list or a map is mended, so a valid file means what YAML says. */
+function parseLeniently(text: string, origin: string): ReturnType<typeof parse> {
+  refuseDeepLines(text, origin);
+  const strict = parse(text);
+  if (strict.document.errors.length === 0 && !isScalar(strict.document.contents)) return strict;
+  const mended = mendSlips(text);
+  if (mended === text) return strict;
+  refuseDeepLines(mended, origin);
+  return parse(mended);
+}
+
+/** Reads YAML, and so JSON, with every value as the text that was written: `007` and 18-digit numbers survive. */
+export function parseYamlTree(text: string, origin: string): YamlTree {
+  const { document, lineCounter } = parseLeniently(text, origin);
   const [error] = document.errors;
   if (error) {
     const cause = CAUSES[error.code] ?? `is not valid YAML or JSON: ${error.message.split('\n')[0]}`;

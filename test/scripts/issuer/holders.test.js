@@ -27,6 +27,19 @@ const cards = (holders) =>
     return [historicalBytes, files.get('DDF1/EF06').bytes, files.get('DDF1/EF08').bytes].map(toHex).join();
   });
 
+test("a Chinese keyboard's colon, a pasted space and // comments are understood, but a value keeps its own", (t) => {
+  const clean = cards(read(t, 'a.yaml', 'name: 甲：乙\nsex: 1'));
+  for (const text of [
+    '姓名：甲：乙\n性别：男',
+    'name: 甲：乙\nsex:\u00a01',
+    '// exported\n{ "name": "甲：乙",\n"sex": 1.0 }',
+    'name: >-\n  甲：乙\nsex: 1',
+  ]) {
+    t.deepEqual(cards(read(t, 'a.yaml', text)), clean, text);
+  }
+  refuses(t, () => read(t, 'a.yaml', 'name:张三\nsex: 1'), /a.yaml:1: .* with a space after the colon/);
+});
+
 test('a table gives one holder a row, each with its own serial', (t) => {
   const [first, second] = read(t, 'a.csv', CSV);
   t.like(first, { 'DDF1/EF06/name': '郑伟', 'DDF1/EF06/ethnicGroup': '01', serial: '00000001' });
@@ -128,7 +141,7 @@ test('bad input is refused with its file, line and field', (t) => {
     ['a.yaml', 'name: A\ncityCode: 1101', /a.yaml:2: cityCode .* must have 6 digits/],
     ['a.yaml', 'name: A\ncaseNumber: 1', /:2: field "caseNumber" is ambiguous/],
     ['a.yaml', '- name: A\n- {}', /:2: the holder has no values/],
-    ['a.yaml', 'name：张三', /:1: a holder is a set of "field: value" entries/],
+    ['a.yaml', 'name:张三', /:1: a holder is a set of "field: value" entries/],
     ['a.yaml', '', /a.yaml: has no holder$/],
     ['a.json', '{"name": "A",\n"name": "B"}', /:2: "name" is given twice/],
   ]) {

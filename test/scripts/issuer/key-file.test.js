@@ -70,3 +70,8 @@ test('a damaged key file is refused, or gives whole keys', (t) => {
   };
   fc.assert(fc.property(fc.constantFrom(CSV, YAML), edits, property), fuzzRuns(120));
 });
+
+test('a version may be written 2.0, and a key without a name is refused', (t) => {
+  t.deepEqual(read(t, 'keys.csv', CSV.replace(',2,', ',2.0,')), KEYS);
+  refuses(t, () => read(t, 'keys.csv', CSV.replace('STK_SSSE', '')), /keys.csv:5: the key has no name/);
+});

@@ -197,6 +197,7 @@ directories:
 });
 
 test('a wrong base or removal is named', (t) => {
+  t.is(variant('Ｈｅａｌｔｈ', '')().name, 'health');
   refuses(t, variant('helth', ''), /my.yaml:2: extends: .* did you mean "health"/);
   refuses(t, variant('./gone.yaml', ''), /my.yaml:2: extends: gone.yaml: no such file/);
   refuses(
