@@ -200,6 +200,13 @@ export class Session extends Probe {
     return (await this.pinTries()) !== undefined;
   }
 
+  /** For a step that means nothing without a PIN. Resolves to its tries. */
+  async needPin(): Promise<number> {
+    const tries = await this.pinTries();
+    if (tries === undefined) throw new Skip('the card has no PIN set');
+    return tries;
+  }
+
   /** Asks first, since a card with no PIN counts any PIN as a wrong one. */
   async verifyPin(): Promise<void> {
     const tries = this.#rights.has(PIN) ? undefined : await this.pinTries();

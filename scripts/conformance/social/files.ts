@@ -88,7 +88,11 @@ export function bySfi(
 }
 
 /** `command` takes a short identifier. The rights are checked too, since this way to a file passes no SELECT. */
-export function sfiRefusals(structure: Structure, command: (sfi: number) => Uint8Array): Record<string, Step> {
+export function sfiRefusals(
+  structure: Structure,
+  use: 'read' | 'write',
+  command: (sfi: number) => Uint8Array,
+): Record<string, Step> {
   const unknown = async (session: Session): Promise<void> => {
     const file = guardedFile(session, structure);
     const { files } = directoryOf(session.profile, file);
@@ -102,6 +106,7 @@ export function sfiRefusals(structure: Structure, command: (sfi: number) => Uint
   };
   const guarded = async (session: Session): Promise<void> => {
     const file = guardedFile(session, structure);
+    if (file[use].kind === 'pin-or-key') await session.needPin();
     const before = await keepContents(session, file);
     await session.enterAfresh(directoryOf(session.profile, file));
     await session.expect(`name ${file.path} with no right`, command(sfiOf(file)), Status.securityNotSatisfied);
@@ -195,7 +200,7 @@ export const READ_BINARY = commandClause({
     9000: step('Every binary file can be read', readBinaryFiles),
     sfi: step('A short identifier names the file', readBySfi),
     longest: step('Le 00 reads 256 bytes, or all that are left', readAroundTheEnd),
-    ...sfiRefusals('binary', (sfi) => apdus.readBinary(0, 1, sfi)),
+    ...sfiRefusals('binary', 'read', (sfi) => apdus.readBinary(0, 1, sfi)),
     6981: step('A record file gives 6981', readWrongStructure(apdus.readBinary(0, 1), ...RECORD_STRUCTURES)),
     6982: step('Without its right it gives 6982', readWithoutRights('binary')),
     6986: step('With no current EF it gives 6986', readWithoutFile('binary')),
@@ -233,7 +238,7 @@ export const UPDATE_BINARY = commandClause({
   steps: {
     9000: step('Every binary file can be updated', updateBinaryFiles),
     sfi: step('A short identifier names the file', updateBySfi),
-    ...sfiRefusals('binary', (sfi) => apdus.updateBinary(0, join(0x5a), sfi)),
+    ...sfiRefusals('binary', 'write', (sfi) => apdus.updateBinary(0, join(0x5a), sfi)),
     ...writeRefusals(writerOf('binary')),
     6981: step(
       'A record file gives 6981',

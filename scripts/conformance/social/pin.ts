@@ -22,8 +22,7 @@ export async function keepPinTries(session: Session): Promise<number> {
     await session.verifyPin();
   };
   await run();
-  const tries = await session.pinTries();
-  if (tries === undefined) throw new Skip('the card has no PIN set');
+  const tries = await session.needPin();
   if (tries < 3) throw new Skip('the PIN has too few tries to spend two');
   session.putBacks.push({ what: 'the tries of the PIN', run });
   return tries;

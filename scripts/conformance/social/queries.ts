@@ -8,7 +8,7 @@ import { Status } from '../../terminal/status.ts';
 import { grantingKeys, keyOf } from '../checks/places.ts';
 import { plain, type Specimen } from '../checks/sweep.ts';
 import type { Session } from '../session.ts';
-import { required, Skip, type Step, step } from '../suite.ts';
+import { required, type Step, step } from '../suite.ts';
 import { allBut } from '../variation.ts';
 import { commandClause, expectConditionRefused, parametersBut } from './clause.ts';
 import { accountOf, KINDS, leavingLedger, type Offer, openAccount, readLedger, smallDeal, transact } from './ledger.ts';
@@ -22,7 +22,7 @@ const { account, selfPaid, pooled } = apdus.BalanceKind;
 export function withoutPin(...commands: Uint8Array[]): Step {
   return step('Without the PIN it gives 6982', async (session) => {
     await session.enter(accountOf(session));
-    if (!(await session.hasPin())) throw new Skip('the card has no PIN set');
+    await session.needPin();
     for (const command of commands) await session.expect('send it with no PIN', command, Status.securityNotSatisfied);
   });
 }

@@ -214,7 +214,7 @@ export const READ_RECORD = commandClause({
     start: step("A short Le reads the record's start", (session) => readWithOtherLe(session, true)),
     runs: step('It reads from a record to the last, and from the last back', readRuns),
     tags: step('It reads the first, last, next and previous record with a tag, and the current one', readByTag),
-    ...sfiRefusals('tagged', (sfi) => apdus.readRecord(1, 1, number, sfi)),
+    ...sfiRefusals('tagged', 'read', (sfi) => apdus.readRecord(1, 1, number, sfi)),
     6981: step('A binary file gives 6981', readWrongStructure(apdus.readRecord(1, 1), 'binary')),
     6982: step('Without its right it gives 6982', readWithoutRights(...RECORD_STRUCTURES)),
     6986: step('With no current EF it gives 6986', readWithoutFile('tagged')),
@@ -235,7 +235,7 @@ export const UPDATE_RECORD = commandClause({
     sfi: step('A short identifier names the file', updateBySfi),
     tags: step('It writes the first, last, next and previous record with a tag, and the current one', updateByTag),
     cyclic: step('"Previous record" adds to a cyclic file', appendRecords, 'records'),
-    ...sfiRefusals('tagged', (sfi) => apdus.updateRecord(1, ANY_RECORD, number, sfi)),
+    ...sfiRefusals('tagged', 'write', (sfi) => apdus.updateRecord(1, ANY_RECORD, number, sfi)),
     ...writeRefusals(writerOf('tagged')),
     6981: step(
       'A binary file gives 6981',

@@ -5,7 +5,7 @@ import { parseItems } from '../../../scripts/conformance/checks/selection.ts';
 import { conform, SUITES } from '../../../scripts/conformance/conform.ts';
 import { selectSteps } from '../../../scripts/conformance/selection.ts';
 import { parseProfile } from '../../../scripts/issuer/parse-profile.ts';
-import { Instruction } from '../../../scripts/terminal/apdus.ts';
+import { changePin, Instruction } from '../../../scripts/terminal/apdus.ts';
 import { answering, both, conformWith, on } from './faults.js';
 import { idsOf, newCard, stepsOf } from './support.js';
 
@@ -67,6 +67,13 @@ test.serial('a step that the profile gives nothing to work on is skipped with th
   const report = await conform(Card.create(parseProfile(text, 'small.yaml')), { only: ['6.4.2.11-2'] });
   t.like(stepsOf(report), [{ verdict: 'skipped', reason: 'the profile has no cyclic file that can be written' }]);
   t.like(report, { passed: 0, skipped: 1, clauses: [{ verdict: 'skipped' }] });
+});
+
+test.serial('a social card whose holder uses no PIN fails nothing', async (t) => {
+  const card = newCard('social');
+  card.transmit(changePin('123456', ''));
+  const report = await conform(card, { only: ['6.4-others', '6.9', '6.10', '6.14', '7.3'] });
+  t.deepEqual([...new Set(problemsOf(report).map(({ reason }) => reason))], ['the card has no PIN set']);
 });
 
 test.serial('records are appended where a social profile leaves room', async (t) => {
