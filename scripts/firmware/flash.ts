@@ -42,8 +42,18 @@ export interface Flashed {
   readonly atr: Uint8Array;
 }
 
-/** The Linux program reads its input every 50 ms, but every millisecond while it also has something to send. */
-const HURRY_LINUX = 'Serial6.setup(9600,{path:"/dev/null"}),setInterval(function(){Serial6.write(" ")},0.5)';
+/**
+ * The Linux program reads its input every 50 ms, but every millisecond while it also has something to send. And its
+ * input queue breaks if one thread empties it while another fills it, so this holds the first until a line is in.
+ */
+const PACE_LINUX = `Serial6.setup(9600, { path: "/dev/null" }), setInterval(function () {
+  for (var queued = 0, until = getTime() + 0.5, now; getTime() < until; queued = now) {
+    if (!process.memory(false).tx.used) Serial6.write(" ");
+    now = process.memory(false).rx.used;
+    if (now > queued) until = getTime() + 0.004;
+  }
+}, 0)`.replace(/\s*\n\s*/g, '');
+
 const SELECT_MASTER_FILE = Uint8Array.of(0x00, 0xa4, 0x00, 0x00, 0x02, 0x3f, 0x00);
 const MEMORY_FAILURE = 0x6581;
 
@@ -148,7 +158,7 @@ export async function flashBoard(card: Card, port: string | ByteStream, options:
     try {
       version = await checkIdentity(console, board);
       await console.reset();
-      if (board.identity === 'LINUX') await console.evaluate(HURRY_LINUX);
+      if (board.identity === 'LINUX') await console.evaluate(PACE_LINUX);
       plan = await prepare(console, card, nominal, options);
     } catch (refusal) {
       // Nothing has changed, so whatever the board ran before runs again.
