@@ -24,7 +24,7 @@ export async function runInteractive(session: Session): Promise<void> {
   const ask = (): void => {
     if (closed) return;
     prompt.setPrompt(session.prompt);
-    prompt.prompt();
+    prompt.prompt(true);
   };
   // A stray Ctrl-C must not cost the whole history.
   prompt.on('SIGINT', () => {
@@ -33,14 +33,21 @@ export async function runInteractive(session: Session): Promise<void> {
     process.stdout.write('\n("exit" or Ctrl-D leaves)\n');
     ask();
   });
+  let unread = 0;
+  prompt.on('line', () => unread++);
+  let pasted = false;
   let repeated = '';
   ask();
   for await (const typed of prompt) {
-    const line = typed.trim() === '' ? repeated : typed;
+    // Pasted lines were all echoed before the first one ran, so each is shown again above its output.
+    if (!pasted && prompt.line !== '') process.stdout.write('\n');
+    if (pasted) session.print([session.prompt + typed]);
+    const line = typed.trim() === '' && !pasted ? repeated : typed;
     repeated = REPEATABLE.test(line) ? line : '';
     await session.run(line);
     if (session.ended) break;
-    ask();
+    pasted = --unread > 0;
+    if (!pasted) ask();
   }
   prompt.close();
   if (!session.ended) process.stdout.write('\n');

@@ -61,7 +61,7 @@ function lastingState(map: CardMap, counters: Uint8Array): NamedState {
   for (const directory of profile.directories.filter(({ application }) => application)) {
     const { name } = directory;
     const at = map.placeOf(directory).countersAt;
-    state[`${name} blocked`] = BLOCKS[counters[at + DfCounter.block]];
+    state[`${name} blocked`] = BLOCKS[counters[at + DfCounter.block]] ?? 'damaged';
     if (profile.commandSet === 'health') state[`${name} wrong MACs`] = String(counters[at + DfCounter.wrongMacs]);
   }
   for (const at of plan.accountCountersAt.values()) Object.assign(state, accountState(counters.subarray(at)));

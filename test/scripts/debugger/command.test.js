@@ -68,6 +68,11 @@ test('--replay shows how a card that writes in place loses data', (t) => {
   t.regex(stdout, /live data \(pending\).*clinicName: \(empty\) -> hex:.*clinicName: hex:.* -> \(empty\)/s);
 });
 
+test('--replay shows counters that a cut has scrambled', (t) => {
+  const { stdout } = debug(['health', '--replay', 'in-place/eeprom/wrong-key/fresh/0/1-page-3'], 'continue', 'state');
+  t.regex(stdout, /DF01 blocked +damaged/);
+});
+
 test("the build's source maps lead from the card's code to its TypeScript", (t) => {
   const scripts = readdirSync(dirname(CLI), { recursive: true }).filter((name) => name.endsWith('.js'));
   const declaresIt = (line) => line.startsWith('function processCommand(');
@@ -101,5 +106,6 @@ testWithPackages('tmux')('in a terminal, the prompt completes, recalls, repeats 
   await expect(['step 0084000008', 'Enter'], /\(health 2\.1\)$/);
   await expect(['step', 'Enter'], /\(health 2\.2\)$/);
   await expect(['Enter'], /\(health 2\.3\)$/);
+  await expect(['next', 'Enter', 'why', 'Enter'], /\(health 2\) why\n2 GET CHALLENGE.*\(health 2\)$/s);
   await expect(['C-d'], /status 0$/);
 });
