@@ -1,4 +1,4 @@
-// Writes, seals and finds checkpoints.
+// Writes and finds checkpoints.
 import { Mount } from '../../hal/interfaces/store.ts';
 import {
   appendCrc,
@@ -11,25 +11,8 @@ import {
   trailerAddress,
 } from './device.ts';
 import { checkpointBytes, Format, Header, roundUp, Trailer } from './layout.ts';
+import { isSealed, seal } from './seals.ts';
 import { type Journal, Nothing } from './state.ts';
-
-/** The number, counted from the end, of the last seal that was begun; past `firstSeal` if none was. */
-function lastSealBegun(journal: Journal, segment: number): number {
-  let seal: number = Trailer.lastSeal;
-  while (seal <= Trailer.firstSeal && !isMarked(journal, trailerAddress(journal, segment, seal))) seal++;
-  return seal;
-}
-
-/**
- * Programs the seals that are still missing. Any one of them makes the checkpoint count. There are several because
- * a torn one may read as blank on a later boot, and cannot be programmed again.
- */
-export function seal(journal: Journal, segment: number): boolean {
-  const begun = lastSealBegun(journal, segment);
-  if (begun === Trailer.lastSeal) return true;
-  for (let next = begun - 1; next >= Trailer.lastSeal; next--) mark(journal, trailerAddress(journal, segment, next));
-  return journal.memory.sync() && lastSealBegun(journal, segment) <= Trailer.firstSeal;
-}
 
 /** Makes an erased segment the next generation. Its carried entries are in place, and end at `carriedEnd`. */
 export function writeCheckpoint(journal: Journal, segment: number, carriedEnd: number, spare: number): boolean {
@@ -43,7 +26,9 @@ export function writeCheckpoint(journal: Journal, segment: number, carriedEnd: n
   header[Header.logStart] = tail / Format.wordBytes;
   appendCrc(journal, journal.checkpoint, 0, 2 * Header.crc);
   appendCrc(journal, journal.checkpoint, 0, lengthBytes - Format.crcBytes);
-  const written = programChecked(journal, segment * journal.segmentBytes, journal.checkpoint, lengthBytes);
+  const written =
+    programChecked(journal, segment * journal.segmentBytes, journal.checkpoint, lengthBytes) &&
+    mark(journal, trailerAddress(journal, segment, Trailer.witness));
   if (!written || !journal.memory.sync() || !seal(journal, segment)) {
     setGeneration(journal, journal.generation - 1);
     return false;
@@ -73,7 +58,7 @@ function readHeader(journal: Journal, segment: number): Mount {
 
 /** Reads a whole checkpoint whose header is known to be good. */
 function readSealedCheckpoint(journal: Journal, segment: number): boolean {
-  if (lastSealBegun(journal, segment) > Trailer.firstSeal || readHeader(journal, segment) !== Mount.ready) return false;
+  if (readHeader(journal, segment) !== Mount.ready || !isSealed(journal, segment)) return false;
   const lengthBytes = checkpointBytes(journal.header[Header.blockCount]);
   if (!journal.memory.read(segment * journal.segmentBytes, journal.checkpoint, 0, lengthBytes)) return false;
   return hasCrc(journal, journal.checkpoint, lengthBytes - Format.crcBytes);

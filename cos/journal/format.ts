@@ -2,10 +2,11 @@
 import assert from 'nanoassert';
 import { Mount, StoreLimit } from '../../hal/interfaces/store.ts';
 import { writeShort } from '../words.ts';
-import { findCheckpoint, seal, writeCheckpoint } from './checkpoint.ts';
+import { findCheckpoint, writeCheckpoint } from './checkpoint.ts';
 import { appendCrc, eraseSegment, programChecked, setGeneration, trailerAddress } from './device.ts';
 import { checkpointBytes, Entry, Format, Header, holds, Trailer } from './layout.ts';
 import { closeActive } from './rotate.ts';
+import { eraseSpare, seal } from './seals.ts';
 import { type Journal, Nothing } from './state.ts';
 
 function startCheckpoint(journal: Journal, blockCount: number): void {
@@ -33,7 +34,7 @@ function retire(journal: Journal): boolean {
   }
   startCheckpoint(journal, 0);
   const end = target * journal.segmentBytes + checkpointBytes(0);
-  return eraseSegment(journal, target) && writeCheckpoint(journal, target, end, (target + 1) % journal.segmentCount);
+  return eraseSpare(journal, target) && writeCheckpoint(journal, target, end, (target + 1) % journal.segmentCount);
 }
 
 function writeBlock(journal: Journal, contents: Uint8Array, block: number, address: number): boolean {

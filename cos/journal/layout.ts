@@ -49,10 +49,15 @@ export const enum Entry {
 
 /** The last units of a segment each hold a marker, counted from the end. */
 export const enum Trailer {
-  lastSeal = 1,
-  firstSeal = 3,
-  closed = 4,
-  units = 4,
+  /** Written before the seals. While it is whole, no erase has reached the trailer. */
+  witness = 1,
+  lastSeal = 2,
+  firstSeal = 4,
+  /** Written before a checkpoint that may have a faint seal is erased. */
+  lastVeto = 5,
+  firstVeto = 6,
+  closed = 7,
+  units = 7,
 }
 
 export function roundUp(lengthBytes: number, unitBytes: number): number {

@@ -9,10 +9,11 @@
 //   broken    blank            anything else         torn: drop it, and leave the segment
 import { Mount, StoreLimit } from '../../hal/interfaces/store.ts';
 import { readShort } from '../words.ts';
-import { findCheckpoint, seal } from './checkpoint.ts';
+import { findCheckpoint } from './checkpoint.ts';
 import { isBlank, isMarked, markerGeneration, readEntry, trailerAddress } from './device.ts';
 import { commitBytes, Entry, Format, Header, Trailer } from './layout.ts';
 import { rotate } from './rotate.ts';
+import { seal } from './seals.ts';
 import { type Journal, Nothing } from './state.ts';
 
 /** Reads the commit at the tail into the transaction's buffer. Returns its number of entries, or 0 if it is broken. */

@@ -1,8 +1,9 @@
 // Starts a new generation in the spare segment, and empties another one to be the next spare.
 import assert from 'nanoassert';
 import { writeCheckpoint } from './checkpoint.ts';
-import { eraseSegment, isMarked, mark, programChecked, trailerAddress } from './device.ts';
+import { isMarked, mark, programChecked, trailerAddress } from './device.ts';
 import { checkpointBytes, Entry, Format, Header, Trailer } from './layout.ts';
+import { eraseSpare } from './seals.ts';
 import { type Journal, Nothing } from './state.ts';
 
 /** The emptiest segment, ties going round. Now and then the next in turn, so that data at rest moves too. */
@@ -57,7 +58,7 @@ function fillSpare(journal: Journal): boolean {
   const target = journal.header[Header.spare];
   const victim = chooseVictim(journal, target);
   const segmentBytes = journal.segmentBytes;
-  if (!eraseSegment(journal, target)) return false;
+  if (!eraseSpare(journal, target)) return false;
   let end = target * segmentBytes + checkpointBytes(journal.header[Header.blockCount]);
   end = carry(journal, victim * segmentBytes, (victim + 1) * segmentBytes, end);
   if (end !== Nothing.address && journal.doubtfulFrom !== Nothing.address) {
