@@ -77,10 +77,12 @@ type Work = (run: (job: Job) => Promise<ScenarioResult>) => Promise<void>;
 async function inWorkers(plan: Plan, count: number, work: Work): Promise<void> {
   const path = packagePath('dist', 'tear.worker.js');
   const workers = Array.from({ length: count }, () => new Worker(path, { workerData: plan, execArgv: [] }));
-  const runOn = (worker: Worker) => async (job: Job): Promise<ScenarioResult> => {
-    worker.postMessage(job);
-    return (await once(worker, 'message'))[0];
-  };
+  const runOn =
+    (worker: Worker) =>
+    async (job: Job): Promise<ScenarioResult> => {
+      worker.postMessage(job);
+      return (await once(worker, 'message'))[0];
+    };
   try {
     await Promise.all(workers.map((worker) => work(runOn(worker))));
   } finally {
@@ -96,8 +98,8 @@ export async function tear(card: Card, options: TearOptions = {}): Promise<TearR
   runner.lab('fresh').facts;
   const { memory } = runner.lab('aged');
   const wear = [...memory.wear];
-  const scenarios = chooseSubjects(runner.subjects, options).flatMap(({ name, title }) =>
-    STARTS.map((start) => emptyResult(name, title, start, plan.effort.depth)),
+  const scenarios = chooseSubjects(runner.subjects, options).flatMap((subject) =>
+    STARTS.map((start) => emptyResult(subject, start, plan.setting, plan.effort.depth)),
   );
   const jobs = jobsOf(scenarios, options);
   const waiting = [...jobs];

@@ -25,7 +25,8 @@ export function createFastBytes(): ByteOperations {
         return nodeBytes.isFilled(source, offsetBytes, lengthBytes, value);
       }
       const [words, filled] = [wordsOf(source), Math.imul(value, 0x01010101)];
-      for (let at = offsetBytes >> 2; at < (offsetBytes + lengthBytes) >> 2; at++) if (words[at] !== filled) return false;
+      for (let at = offsetBytes >> 2; at < (offsetBytes + lengthBytes) >> 2; at++)
+        if (words[at] !== filled) return false;
       return true;
     },
   };

@@ -38,7 +38,7 @@ export class JobRunner {
   run({ scenario, start, part }: Job): ScenarioResult {
     const { setting, effort } = this.plan;
     const subject = subjectNamed(this.subjects, scenario);
-    const result = emptyResult(scenario, subject.title, start, effort.depth);
+    const result = emptyResult(subject, start, setting, effort.depth);
     const noteFailure = (steps: readonly Step[], finding: Finding): void => {
       if (finding.outcome !== 'violation') return;
       result.outcomes.violation++;

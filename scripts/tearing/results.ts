@@ -1,8 +1,9 @@
 // What a campaign found, as the library returns it and as --json prints it.
 import type { Fault, Medium } from '../../hal/simulated/faults.ts';
 import type { Flaw } from './broken.ts';
-import type { Start } from './cut-id.ts';
+import { formatCutId, type Setting, type Start } from './cut-id.ts';
 import type { Finding } from './inspector.ts';
+import type { Subject } from './subjects.ts';
 
 export type CutOutcome = Finding['outcome'];
 export const CUT_OUTCOMES: readonly CutOutcome[] = ['before', 'spent', 'blank', 'after', 'violation'];
@@ -27,12 +28,18 @@ export interface ScenarioResult {
   readonly name: string;
   readonly title: string;
   readonly start: Start;
+  /** Of the run with no cut. The id of each cut starts with it. */
+  readonly id: string;
   /** Why the card could not be brought to the command. */
   skipped?: string;
+  /** @internal */
   operations: { readonly kind: 'program' | 'erase'; readonly address: number; readonly lengthBytes: number }[];
+  /** Programs and erases in the command. */
+  operationCount: number;
   /** Cuts made, by depth from 1. */
   readonly cutsByDepth: number[];
   readonly outcomes: Record<CutOutcome, number>;
+  /** @internal */
   readonly points: CutPoint[];
   /** The shortest few. */
   failures: Failure[];
@@ -55,10 +62,11 @@ export interface TearReport {
 
 const MOST_FAILURES_KEPT = 5;
 
-export function emptyResult(name: string, title: string, start: Start, depth: number): ScenarioResult {
+export function emptyResult({ name, title }: Subject, start: Start, setting: Setting, depth: number): ScenarioResult {
+  const id = formatCutId({ ...setting, scenario: name, start, steps: [] });
   const outcomes = { before: 0, spent: 0, blank: 0, after: 0, violation: 0 };
   const cutsByDepth = new Array<number>(depth).fill(0);
-  return { name, title, start, operations: [], cutsByDepth, outcomes, points: [], failures: [] };
+  return { name, title, start, id, operations: [], operationCount: 0, cutsByDepth, outcomes, points: [], failures: [] };
 }
 
 export function total(counts: readonly number[]): number {
@@ -76,6 +84,7 @@ export function addFailures(result: ScenarioResult, failures: readonly Failure[]
 export function merge(result: ScenarioResult, part: ScenarioResult): void {
   if (part.skipped) result.skipped = part.skipped;
   result.operations = part.operations;
+  result.operationCount = part.operations.length;
   for (const [depth, cuts] of part.cutsByDepth.entries()) result.cutsByDepth[depth] += cuts;
   for (const outcome of CUT_OUTCOMES) result.outcomes[outcome] += part.outcomes[outcome];
   result.points.push(...part.points);

@@ -2,7 +2,8 @@
 import { InputError } from '../../hal/node/errors.ts';
 import { toHex } from '../../hal/node/hex.ts';
 import { Instruction } from '../terminal/apdus.ts';
-import type { ScriptStep } from '../text/script.ts';
+import { inputName } from '../text/chunks.ts';
+import { readScript, type ScriptStep } from '../text/script.ts';
 import { Fact, type Facts, withChanges } from './facts.ts';
 import type { Lab } from './lab.ts';
 import { countedKeys } from './secret-trials.ts';
@@ -11,7 +12,20 @@ import { record } from './tape.ts';
 import type { Allowed } from './verdict.ts';
 
 const HEADER_BYTES = 4;
+/** Each writing command is reached by running all those before it. */
+const MOST_STEPS = 1000;
 const PIN_INSTRUCTIONS: readonly number[] = [Instruction.verify, Instruction.changePin];
+
+export async function readWholeScript(path: string): Promise<ScriptStep[]> {
+  const script: ScriptStep[] = [];
+  for await (const steps of readScript(path)) {
+    if (script.length + steps.length > MOST_STEPS) {
+      throw new InputError(`${inputName(path)}: a script to tear has at most ${MOST_STEPS} commands`);
+    }
+    script.push(...steps);
+  }
+  return script;
+}
 
 function run(lab: Lab, steps: readonly ScriptStep[]): void {
   for (const step of steps) {
