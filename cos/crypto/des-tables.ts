@@ -1,4 +1,4 @@
-// The tables of DES (FIPS 46-3), folded at start-up so that no step works bit by bit.
+// The tables of DES (FIPS 46-3), folded beforehand so that no step works bit by bit.
 
 /** Entry 64n + x is S-box n + 1 of the six bits x, passed through P and rotated left by one bit. */
 export function createRoundTable(): Int32Array {
@@ -37,21 +37,21 @@ function spread(table: Int32Array, first: number, count: number, inputBit: numbe
 }
 
 /**
- * Entry 16n + x is what nibble n of C and D, holding x, gives to PC-2. The bytes of a result feed S-boxes 1, 3, 2
- * and 4 for a nibble of C, and 5, 7, 6 and 8 for one of D.
+ * Entry 128n + x is what quarter n of C (half 0) or D (half 1), holding x, gives to PC-2. The bytes of a result feed
+ * S-boxes 1, 3, 2 and 4 for C, and 5, 7, 6 and 8 for D.
  */
-export function createKeyTable(): Int32Array {
+export function createKeyTable(half: number): Int32Array {
   // biome-ignore format: a line for C and one for D
   const pc2 = [
     14, 17, 11, 24, 1, 5, 3, 28, 15, 6, 21, 10, 23, 19, 12, 4, 26, 8, 16, 7, 27, 20, 13, 2,
     41, 52, 31, 37, 47, 55, 30, 40, 51, 45, 33, 48, 44, 49, 39, 56, 34, 53, 46, 42, 50, 36, 29, 32,
   ];
-  const table = new Int32Array(14 * 16);
-  for (let position = 0; position < 48; position++) {
-    const from = pc2[position] - 1;
+  const table = new Int32Array(4 * 128);
+  for (let position = 0; position < 24; position++) {
+    const from = pc2[24 * half + position] - 1 - 28 * half;
     const box = (position / 6) & 3;
     const outputBit = 29 - (box & 1) * 16 - (box & 2) * 4 - (position % 6);
-    spread(table, (from >> 2) * 16, 16, 8 >> (from & 3), 1 << outputBit);
+    spread(table, Math.floor(from / 7) * 128, 128, 64 >> (from % 7), 1 << outputBit);
   }
   return table;
 }

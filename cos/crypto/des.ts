@@ -43,7 +43,8 @@ function finalPermutation(block: Int32Array): void {
 }
 
 const SP = createRoundTable();
-const PC2 = createKeyTable();
+const PC2_OF_C = createKeyTable(0);
+const PC2_OF_D = createKeyTable(1);
 
 /** Sixteen rounds under the key whose schedule starts at `first`; `step` is 2 to encrypt and -2 to decrypt. */
 function rounds(schedule: Int32Array, block: Int32Array, first: number, step: number): void {
@@ -66,11 +67,11 @@ function rounds(schedule: Int32Array, block: Int32Array, first: number, step: nu
   block[1] = left;
 }
 
-/** PC-2 of C, whose table starts at 0, or of D, whose table starts at 112. */
-function choose(half: number, at: number): number {
-  const high = PC2[at + (half >> 24)] | PC2[at + 16 + ((half >> 20) & 15)] | PC2[at + 32 + ((half >> 16) & 15)];
-  const low = PC2[at + 48 + ((half >> 12) & 15)] | PC2[at + 64 + ((half >> 8) & 15)];
-  return high | low | PC2[at + 80 + ((half >> 4) & 15)] | PC2[at + 96 + (half & 15)];
+/** PC-2 of C or D. */
+function choose(half: number, table: Int32Array): number {
+  return (
+    table[half >> 21] | table[128 | ((half >> 14) & 127)] | table[256 | ((half >> 7) & 127)] | table[384 | (half & 127)]
+  );
 }
 
 function expandSingleKey(key: Uint8Array, offsetBytes: number, schedule: Int32Array, first: number): void {
@@ -84,14 +85,14 @@ function expandSingleKey(key: Uint8Array, offsetBytes: number, schedule: Int32Ar
   }
   d = (d >>> 4) | (c & 15);
   c >>>= 4;
-  for (let round = 0; round < 16; round++) {
+  for (let round = 0, at = first; round < 16; round++) {
     const shift = 1 + ((Des.doubleShifts >> round) & 1);
     c = ((c << shift) | (c >> (28 - shift))) & Des.halfMask;
     d = ((d << shift) | (d >> (28 - shift))) & Des.halfMask;
-    const fromC = choose(c, 0);
-    const fromD = choose(d, 112);
-    schedule[first + 2 * round] = (fromC & ~0xffff) | (fromD >> 16);
-    schedule[first + 2 * round + 1] = (fromC << 16) | (fromD & 0xffff);
+    const fromC = choose(c, PC2_OF_C);
+    const fromD = choose(d, PC2_OF_D);
+    schedule[at++] = (fromC & ~0xffff) | (fromD >> 16);
+    schedule[at++] = (fromC << 16) | (fromD & 0xffff);
   }
 }
 

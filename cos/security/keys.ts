@@ -9,8 +9,8 @@ import type { CardState } from '../state.ts';
 /** The data of both AUTHENTICATE commands: a cryptogram or a challenge, what is enciphered, and a version. */
 export const enum Authentication {
   valueBytes = 8,
-  original = Apdu.data + 8,
-  version = Apdu.data + 16,
+  original = 8,
+  version = 16,
   shortBytes = 16,
   bytes = 17,
 }
@@ -74,16 +74,17 @@ export function startSession(card: CardState, key: number, version: number, sour
 }
 
 export function authenticationVersion(card: CardState): number {
-  return card.lc === Authentication.bytes ? card.command[Authentication.version] : Version.first;
+  return card.lc === Authentication.bytes ? card.command[Apdu.data + Authentication.version] : Version.first;
 }
 
 /** Leaves the 8-byte value for the command's original data in `card.block`. */
 export function computeAuthenticationValue(card: CardState): void {
   const block = card.block;
-  loadBlock(card, card.command, Authentication.original);
+  const at = Apdu.data + Authentication.original;
+  loadBlock(card, card.command, at);
   card.cipher.encrypt(card.schedule, block);
   // An 8-byte cipher leaves the second half zero.
   block[0] ^= block[2];
   block[1] ^= block[3];
-  traceCrypto(card, CryptoStep.authenticationValue, card.command, Authentication.original, Authentication.valueBytes);
+  traceCrypto(card, CryptoStep.authenticationValue, card.command, at, Authentication.valueBytes);
 }

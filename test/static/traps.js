@@ -101,6 +101,8 @@ const TRAPS = {
     (ts.isPropertyAccessExpression(node) && MISSING.test(node.getText())) ||
     (isReference(node) && MISSING_GLOBALS.includes(node.text) && !scopeOf(node.text, node)),
   "esbuild's helper for exports": (node) => ts.isPropertyAccessExpression(node) && node.name.text === 'defineProperty',
+  "an enum that stayed an object, as one does that is worked out from another file's": (node) =>
+    ts.isElementAccessExpression(node) && /^\w+\[\w+\.\w+ ?= ?\d+\]$/.test(node.getText()),
   'a shift count outside 0 to 31': (node) =>
     ts.isBinaryExpression(node) &&
     SHIFTS.test(node.operatorToken.getText()) &&

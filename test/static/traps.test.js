@@ -27,6 +27,7 @@ const BAD = [
   ...['Math.imul(a, b)', 'Math.clz32(a)', 'Math.trunc(a)', 'a.b.copyWithin(0, 1)'].map((code) => [code, 'lacks']),
   ...['Uint8Array.from(a)', 'Object.freeze(a)', 'new Map()'].map((code) => [code, 'lacks']),
   ['var d = Object.defineProperty;', 'helper for exports'],
+  ['A[A.first = 5] = "first";', 'an enum'],
   ['x = a << 32;', 'shift count'],
   ['x >>>= (-1);', 'shift count'],
   ['var x = 0; function g() { x++; } function f() { g(); } x += f();', 'compound assignment'],

@@ -15,9 +15,9 @@ import { type Command, Ins } from '../command.ts';
 
 /** The data is the terminal's sequence number, the time and MAC1. */
 const enum At {
-  sequence = Apdu.data,
-  sequenceEnd = Apdu.data + 2,
-  time = Apdu.data + 4,
+  sequence = 0,
+  sequenceEnd = 2,
+  time = 4,
 }
 
 function takesParameters(card: CardState): boolean {
@@ -31,19 +31,19 @@ function takesLengths(card: CardState): boolean {
 function sign(card: CardState): number {
   card.dataBytes = 0;
   gatherTerms(card, TransactionType.purchase);
-  gather(card, card.command, At.sequence, Width.sequence + Time.bytes);
+  gather(card, card.command, Apdu.data + At.sequence, Width.sequence + Time.bytes);
   return computeMac(card);
 }
 
 function run(card: CardState): number {
   let status = resume(card, Transaction.purchase);
-  const suffix = readShort(card.command, At.sequenceEnd);
-  if (status === Status.ok) status = verifyTerms(card, TransactionType.purchase, suffix, At.time);
+  const suffix = readShort(card.command, Apdu.data + At.sequenceEnd);
+  if (status === Status.ok) status = verifyTerms(card, TransactionType.purchase, suffix, Apdu.data + At.time);
   if (status !== Status.ok) return status;
   const counters = card.counters;
   const held = card.transactionData;
   const at = accountHas(card, Account.countersAt);
-  const year = settlementYear(card.command, At.time, readShort(counters, at + AccountCounter.startingDay));
+  const year = settlementYear(card.command, Apdu.data + At.time, readShort(counters, at + AccountCounter.startingDay));
   const isNewYear = year > readShort(counters, at + AccountCounter.year);
   const selfPaid = isNewYear ? 0 : readWord(counters, at + AccountCounter.selfPaid);
   const pooled = isNewYear ? 0 : readWord(counters, at + AccountCounter.pooled);
@@ -59,7 +59,7 @@ function run(card: CardState): number {
   writeWord(counters, at + AccountCounter.selfPaid, (selfPaid + readWord(held, Held.selfPaid)) | 0);
   writeWord(counters, at + AccountCounter.pooled, (pooled + readWord(held, Held.pooled)) | 0);
   if (isNewYear) writeShort(counters, at + AccountCounter.year, year);
-  conclude(card, TransactionType.purchase, At.time, mac2, sign(card));
+  conclude(card, TransactionType.purchase, Apdu.data + At.time, mac2, sign(card));
   respond(card, counters, at + AccountCounter.purchaseProof + Proof.mac, Mac.bytes);
   return Status.ok;
 }
