@@ -89,7 +89,9 @@ export function purposeOf(journal: Journal, operation: 'program' | 'erase', addr
   if (operation === 'erase') return `the spare segment ${segment}`;
   const unitsFromEnd = Math.ceil((trailerAddress(journal, segment, 0) - address) / unitBytes);
   if (unitsFromEnd === Trailer.closed) return `the marker that closes segment ${segment}`;
-  if (unitsFromEnd < Trailer.closed) return `a seal of segment ${segment}`;
+  if (unitsFromEnd === Trailer.witness) return `the witness of segment ${segment}`;
+  if (unitsFromEnd <= Trailer.firstSeal) return `a seal of segment ${segment}`;
+  if (unitsFromEnd <= Trailer.firstVeto) return `a veto of segment ${segment}`;
   if (segment !== journal.active) {
     const inCheckpoint = address % journal.segmentBytes < checkpointBytes(journal.header[Header.blockCount]);
     return inCheckpoint ? `the checkpoint of segment ${segment}` : `a live block, carried to segment ${segment}`;

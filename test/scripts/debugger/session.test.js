@@ -79,6 +79,15 @@ test('a command after a cut finds the card recovered first', async (t) => {
   t.regex(await type('verify'), /^2 POWER-ON: done\n3 VERIFY.*63C5/);
 });
 
+test('the recovery names what it found, and each part of the journal that it writes', async (t) => {
+  const { type } = openSession('social');
+  await type('break memory', 'verify 000000', 'delete', 'step', 'cut', 'next');
+  t.regex(
+    await type('trace'),
+    /unfinished commit: drop it.*closes.*erase.*spare.*checkpoint.*witness.*a seal[^\n]*2 more$/s,
+  );
+});
+
 test('keys and the PIN show only on request', async (t) => {
   const { type, target } = openSession('social');
   const quiet = [
