@@ -19,9 +19,9 @@ export interface Link {
    * settles promptly: with the answer if that came first, or else with a LinkError. `powerOn` brings the card back.
    */
   cutPower?(): Promise<void>;
-  /** On a serial port: its DTR and RTS lines, which may switch the card's supply. True asserts a line. */
+  /** @internal On a serial port: its DTR and RTS lines, which may switch the card's supply. True asserts a line. */
   setSignals?(signals: { dtr?: boolean; rts?: boolean }): Promise<void>;
-  /** On a contactless link that can: the frames below the APDUs. Using them ends the session until the next `powerOn`. */
+  /** @internal On a contactless link that can: the frames below the APDUs. Using them ends the session until the next `powerOn`. */
   readonly frames?: FrameFrontEnd;
 }
 

@@ -13,6 +13,7 @@ import type { Profile } from '../issuer/profile.ts';
 import type { RootKeys } from '../terminal/root-keys.ts';
 import { suggestion } from '../text/suggest.ts';
 import { wholeNumber } from './arguments.ts';
+import { LINK_KINDS, openLink, splitLinkName } from './open-link.ts';
 
 export interface CardOptions {
   readonly keys?: string;
@@ -44,9 +45,6 @@ export interface OpenedCard {
 /** For work that can do without a profile. */
 export type AnyCard = Omit<OpenedCard, 'profile'> & { readonly profile?: Profile };
 
-type LinkModule = { openLink(address: string, options: OpeningOptions): Promise<Link> };
-
-const LINK_KINDS = ['serial', 'pn532', 'pcsc', 'espruino'];
 const PROFILE_FILE = /\.(ya?ml|json)$/i;
 
 export const CARD_HELP =
@@ -96,20 +94,12 @@ async function identify(link: Link): Promise<Profile | undefined> {
   return name === undefined ? undefined : builtInProfile(name);
 }
 
-async function openLinked(
-  kind: string,
-  address: string,
-  options: OpeningOptions,
-  identifies: boolean,
-): Promise<AnyCard> {
+async function openLinked(spec: string, options: OpeningOptions, identifies: boolean): Promise<AnyCard> {
+  const { kind, address } = splitLinkName(spec) ?? {};
   const physical = kind !== 'espruino';
-  if (address === '' && kind !== 'pcsc') {
-    throw new InputError(`${kind}: needs ${physical ? 'a port; "refcos readers" lists them' : 'a profile'}`);
-  }
   const named = options.profile ?? (physical ? undefined : address);
-  let profile = named === undefined ? undefined : await resolveProfile(named);
-  const { openLink }: LinkModule = await import(`./links/${kind}.ts`);
-  const link = await openLink(address, options);
+  let profile = named ? await resolveProfile(named) : undefined;
+  const link = await openLink(spec, options);
   try {
     const atr = await link.powerOn();
     if (identifies) profile ??= await identify(link);
@@ -133,9 +123,8 @@ export async function withAnyCard<Result>(
   options: OpeningOptions & { readonly identifies?: boolean },
   work: (card: AnyCard) => Promise<Result>,
 ): Promise<Result> {
-  const kind = LINK_KINDS.find((name) => spec.toLowerCase().startsWith(`${name}:`));
-  const card = kind
-    ? await openLinked(kind, spec.slice(kind.length + 1), options, options.identifies ?? true)
+  const card = splitLinkName(spec)
+    ? await openLinked(spec, options, options.identifies ?? true)
     : await openEmulated(spec, options);
   const memory = card.emulated?.memory;
   try {

@@ -15,6 +15,7 @@ const COMMAND = getChallenge(CHALLENGE_BYTES);
 /** An emulated card also has a responder, which spares each command a promise. */
 export interface ChallengeSource {
   readonly link: Link;
+  /** @internal */
   readonly responder?: Responder;
 }
 
