@@ -96,7 +96,7 @@ export class SimulatedMemory implements Memory {
     this.wornCells = options.wornCells ?? 'work';
     this.cells = new Uint8Array(this.sizeBytes).fill(MemoryByte.erased);
     this.wear = new Uint32Array(this.sizeBytes / this.pageBytes);
-    this.programmed = new Uint8Array(this.sizeBytes / WORD_BYTES);
+    this.programmed = new Uint8Array(medium === 'nor' ? this.sizeBytes / WORD_BYTES : 0);
     this.#erasedPage = this.cells.slice(0, this.pageBytes);
     this.#random = new SeededRandom(options.seed ?? 0);
     if (options.contents) this.load(options.contents);
@@ -166,7 +166,7 @@ export class SimulatedMemory implements Memory {
     }
     this.cells.set(contents);
     const words = new Int32Array(this.cells.buffer);
-    for (let word = 0; word < words.length; word++) this.programmed[word] = words[word] === -1 ? 0 : 1;
+    for (let word = 0; word < this.programmed.length; word++) this.programmed[word] = words[word] === -1 ? 0 : 1;
     this.#weakBits = [];
     this.forgetSnapshots();
   }
@@ -188,6 +188,11 @@ export class SimulatedMemory implements Memory {
 
   forgetSnapshots(): void {
     this.#undoLog = undefined;
+  }
+
+  protected overwrite(address: number, source: Uint8Array, offsetBytes: number, lengthBytes: number): void {
+    const cells = this.cells;
+    for (let at = 0; at < lengthBytes; at++) cells[address + at] = source[offsetBytes + at];
   }
 
   #pageOf(address: number): number {
@@ -233,7 +238,7 @@ export class SimulatedMemory implements Memory {
     const cells = this.cells;
     if (onlyClearsBits) for (let at = 0; at < length; at++) cells[address + at] &= source[offset + at];
     else if (length === source.length) cells.set(source, address);
-    else for (let at = 0; at < length; at++) cells[address + at] = source[offset + at];
+    else this.overwrite(address, source, offset, length);
     if (this.medium === 'nor') {
       this.programmed.fill(onlyClearsBits ? 1 : 0, address / WORD_BYTES, (address + length) / WORD_BYTES);
     }

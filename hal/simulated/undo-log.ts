@@ -11,7 +11,7 @@ export class UndoLog {
   #savedCells = new Int32Array(0);
   #savedProgrammed = new Uint8Array(0);
 
-  /** `programmed` has a flag for each word, and `wear` a count for each page. */
+  /** `programmed` has a flag for each word or none at all, and `wear` a count for each page. */
   constructor(cells: Uint8Array, programmed: Uint8Array, wear: Uint32Array) {
     this.#cells = new Int32Array(cells.buffer);
     this.#programmed = programmed;
@@ -25,11 +25,12 @@ export class UndoLog {
     const start = this.length;
     this.length += count + TRAILER_WORDS;
     if (this.length > this.#savedCells.length) this.#grow();
-    const [cells, saved, flags, savedFlags] = [this.#cells, this.#savedCells, this.#programmed, this.#savedProgrammed];
-    for (let word = 0; word < count; word++) {
-      saved[start + word] = cells[first + word];
-      savedFlags[start + word] = flags[first + word];
-    }
+    const cells = this.#cells;
+    const flags = this.#programmed;
+    const saved = this.#savedCells;
+    const savedFlags = this.#savedProgrammed;
+    for (let word = 0; word < count; word++) saved[start + word] = cells[first + word];
+    if (flags.length > 0) for (let word = 0; word < count; word++) savedFlags[start + word] = flags[first + word];
     saved[start + count] = first;
     saved[start + count + 1] = count;
     saved[start + count + 2] = page;
@@ -38,17 +39,18 @@ export class UndoLog {
 
   /** Takes back all that was saved since the log had this length. */
   undo(length: number): void {
-    const [cells, saved, flags, savedFlags] = [this.#cells, this.#savedCells, this.#programmed, this.#savedProgrammed];
+    const cells = this.#cells;
+    const flags = this.#programmed;
+    const saved = this.#savedCells;
+    const savedFlags = this.#savedProgrammed;
     while (this.length > length) {
       const trailer = this.length - TRAILER_WORDS;
       const first = saved[trailer];
       const count = saved[trailer + 1];
       const start = trailer - count;
       this.#wear[saved[trailer + 2]] = saved[trailer + 3];
-      for (let word = 0; word < count; word++) {
-        cells[first + word] = saved[start + word];
-        flags[first + word] = savedFlags[start + word];
-      }
+      for (let word = 0; word < count; word++) cells[first + word] = saved[start + word];
+      if (flags.length > 0) for (let word = 0; word < count; word++) flags[first + word] = savedFlags[start + word];
       this.length = start;
     }
   }

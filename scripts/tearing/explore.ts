@@ -22,8 +22,11 @@ export interface Part {
 
 export type Listener = (steps: readonly Step[], finding: Finding) => void;
 
-/** Where a command has more first cuts than this, they share out the operations of the recovery. */
-const FULL_RECOVERIES = 32;
+/**
+ * What the first cuts of a scenario have to share, unless the campaign is exhaustive. Each operation of a recovery gets
+ * as many fault models as that allows, and at least one. Only on an aged card may the operations be taken in turns.
+ */
+const SECOND_CUTS = 1500;
 /** Seals and markers come last, so half the cuts of a chain go there. */
 const LAST_OPERATIONS = 3;
 const CUT_SEEDS = 10_000;
@@ -64,9 +67,10 @@ export class Explorer {
     memory.restore(start);
     let number = 0;
     for (const [index, operation] of tape.entries()) {
-      const before = memory.snapshot();
+      let before: Snapshot | undefined;
       for (let wayIndex = index === 0 ? 0 : 1; wayIndex < this.#ways.length; wayIndex++, number++) {
         if (!wanted(number, index + 1, wayIndex)) continue;
+        before ??= memory.snapshot();
         visit(number, index + 1, this.#ways[wayIndex]);
         memory.restore(before);
       }
@@ -76,19 +80,21 @@ export class Explorer {
 
   #cutRecovery(first: Step, firstNumber: number, { recovery, left }: Cutting): void {
     const { exhaustive } = this.effort;
+    const { tape, lab } = this.experiment;
     const inTurn = this.#ways.length - 1;
-    const sharers = Math.ceil((this.experiment.tape.length * inTurn) / FULL_RECOVERIES);
+    const share = SECOND_CUTS / (tape.length * inTurn) / recovery.length;
+    const stride = lab.start === 'fresh' ? 1 : Math.ceil(1 / share);
     const turn = scramble(firstNumber + first.seed);
+    const isInShare = (operation: number, wayIndex: number): boolean =>
+      (operation + firstNumber) % stride === 0 && (scramble(turn + operation) + wayIndex) % inTurn < Math.max(share, 1);
     // A cut before the recovery's first operation is the first cut over again.
     const wanted = (_: number, operation: number, wayIndex: number): boolean =>
-      wayIndex > 0 &&
-      (exhaustive ||
-        ((operation + firstNumber) % sharers === 0 && (scramble(operation) + turn) % inTurn === wayIndex - 1));
+      wayIndex > 0 && (exhaustive || isInShare(operation, wayIndex));
     this.#sweep(recovery, left, wanted, (number, operation, way) => {
       const drifts = left.weakBits.length === 0 ? [0] : exhaustive ? [0, 1] : [scramble(turn + number) & 1];
-      const before = this.experiment.lab.memory.snapshot();
+      const before = lab.memory.snapshot();
       for (const flips of drifts) {
-        this.experiment.lab.memory.restore(before);
+        lab.memory.restore(before);
         this.#cut(recovery, [first, this.#step(operation, way, turn + number, flips)], false);
       }
     });

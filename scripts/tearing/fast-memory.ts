@@ -39,4 +39,9 @@ export class FastMemory extends SimulatedMemory {
     target.set(this.cells.subarray(address, address + lengthBytes), offsetBytes);
     return true;
   }
+
+  protected override overwrite(address: number, source: Uint8Array, offsetBytes: number, lengthBytes: number): void {
+    if (lengthBytes < NATIVE_BYTES) super.overwrite(address, source, offsetBytes, lengthBytes);
+    else this.cells.set(source.subarray(offsetBytes, offsetBytes + lengthBytes), address);
+  }
 }

@@ -23,6 +23,7 @@ interface FurtherWrite {
 /** Beyond so many weak bits, only some of the ways in which they can read are tried. */
 const MOST_DRIFTING_BITS = 3;
 const ALL_FLIP = -1;
+const FURTHER_WRITE = 'after a further write';
 
 export function violation(error: unknown): Finding {
   if (!(error instanceof Error)) throw error;
@@ -88,17 +89,18 @@ export class Inspector {
   }
 
   #examine(cut: Snapshot): Outcome {
+    const lab = this.#lab;
+    const { boots } = lab;
     const sighting = this.#observer.look();
     const state = this.#stateOf(sighting);
-    const recovered = this.#lab.memory.snapshot();
+    const write = this.#furtherWrites.get(state) ?? whileDoing(FURTHER_WRITE, () => this.#recordWrite(state));
+    // The write has to meet the RAM that recovery left.
+    if (lab.boots !== boots) lab.rewind(cut);
+    const recovered = lab.memory.snapshot();
+    whileDoing(FURTHER_WRITE, () => this.#takes(write));
     whileDoing(`${STATE_NAMES[state.outcome]} at first, but on the next boot`, () =>
       this.#staysSo(sighting, recovered),
     );
-    whileDoing('a further write', () => {
-      const write = this.#furtherWrites.get(state) ?? this.#recordWrite(state, recovered);
-      this.#lab.rewind(cut);
-      this.#takes(write);
-    });
     return state.outcome;
   }
 
@@ -135,21 +137,21 @@ export class Inspector {
   }
 
   /** The first time, the model works out the write. From then on it is repeated, and must get the same answers. */
-  #recordWrite(state: Allowed, recovered: Snapshot): FurtherWrite {
+  #recordWrite(state: Allowed): FurtherWrite {
     const lab = this.#lab;
     const write =
       state.outcome === 'blank'
         ? { send: (): void => lab.personalise(lab.specimen.contents), facts: lab.facts }
-        : this.#recordDialogue(state.facts, recovered);
+        : this.#recordDialogue(state.facts);
     this.#furtherWrites.set(state, write);
     return write;
   }
 
-  #recordDialogue(facts: Facts, recovered: Snapshot): FurtherWrite {
+  #recordDialogue(facts: Facts): FurtherWrite {
     const { card } = this.#lab;
     const session = this.#lab.session(facts);
     const exchanges: [Uint8Array, Uint8Array][] = [];
-    this.#lab.rewind(recovered);
+    this.#lab.boot();
     drive(writingAnything(session), (command) => {
       const answer = card.transmit(command);
       exchanges.push([command, answer]);
@@ -157,7 +159,7 @@ export class Inspector {
     });
     const send = (): void => {
       const refused = exchanges.some(([command, answer]) => !sameBytes(card.transmit(command), answer));
-      if (refused) throw new CardError('the card refuses it');
+      if (refused) throw new CardError('the card answers otherwise than with no cut');
     };
     return { send, facts: session.facts };
   }

@@ -6,21 +6,21 @@ const MOST_KEPT = 6;
 
 interface Machine<Result> {
   readonly arrays: Uint8Array[];
-  values: string;
-  result?: Result;
+  readonly values: readonly unknown[];
+  readonly result: Result;
 }
 
 export class KnownMachines<Result> {
   readonly #memory: SimulatedMemory;
-  readonly #owners: object[];
+  readonly #state: CardState;
   readonly #arrays: Uint8Array[];
   /** The one used last comes first. */
   readonly #kept: Machine<Result>[] = [];
 
   constructor(memory: SimulatedMemory, state: CardState) {
     this.#memory = memory;
-    this.#owners = [state, state.store];
-    const ram = this.#owners.flatMap((owner) => Object.values(owner)).filter((value) => ArrayBuffer.isView(value));
+    this.#state = state;
+    const ram = this.#values().filter((value) => ArrayBuffer.isView(value));
     this.#arrays = [memory.cells, memory.programmed, ...ram].map(
       (view) => new Uint8Array(view.buffer, view.byteOffset, view.byteLength),
     );
@@ -29,10 +29,10 @@ export class KnownMachines<Result> {
   /** The result for the machine as it is now, from `examine` unless every byte of it has been seen before. */
   resultOf(examine: () => Result): Result {
     const values = this.#values();
-    const index = this.#kept.findIndex((kept) => kept.values === values && this.#holds(kept));
+    const index = this.#kept.findIndex((kept) => this.#isNow(kept, values));
     if (index >= 0) {
       this.#kept.unshift(...this.#kept.splice(index, 1));
-      return this.#kept[0].result as Result;
+      return this.#kept[0].result;
     }
     const oldest = this.#kept.length === MOST_KEPT ? this.#kept.pop() : undefined;
     const arrays = oldest?.arrays ?? this.#arrays.map(({ length }) => new Uint8Array(length));
@@ -42,17 +42,15 @@ export class KnownMachines<Result> {
     return result;
   }
 
-  #holds({ arrays }: Machine<Result>): boolean {
-    return arrays.every((array, place) => Buffer.compare(array, this.#arrays[place]) === 0);
+  #isNow(kept: Machine<Result>, values: readonly unknown[]): boolean {
+    return (
+      kept.values.every((value, place) => value === values[place]) &&
+      kept.arrays.every((array, place) => Buffer.compare(array, this.#arrays[place]) === 0)
+    );
   }
 
-  #values(): string {
-    let values = JSON.stringify(this.#memory.weakBits);
-    for (const owner of this.#owners) {
-      for (const value of Object.values(owner)) {
-        if (typeof value === 'number' || typeof value === 'boolean') values += `,${value}`;
-      }
-    }
-    return values;
+  #values(): unknown[] {
+    const state = this.#state;
+    return [JSON.stringify(this.#memory.weakBits), ...Object.values(state), ...Object.values(state.store)];
   }
 }

@@ -32,6 +32,7 @@ function blankMemory({ contents }: Specimen, { medium, geometry }: Setting): Sim
 export class Lab {
   readonly card: Card;
   readonly memory: SimulatedMemory;
+  boots = 0;
   readonly #started: Snapshot;
   readonly #storage: Storage;
   readonly #sam: Sam;
@@ -66,6 +67,7 @@ export class Lab {
 
   /** Every boot gives the same challenges, so that a dialogue can be repeated from a recording. */
   boot(): void {
+    this.boots++;
     this.card.powerOff();
     this.card.reseed(this.setting.seed);
     this.card.powerOn();

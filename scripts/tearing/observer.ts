@@ -2,6 +2,7 @@
 import { Mount } from '../../hal/interfaces/store.ts';
 import { CardError } from '../terminal/card-error.ts';
 import { sameBytes } from '../terminal/octets.ts';
+import { ContentsReader } from './contents-reader.ts';
 import type { Facts } from './facts.ts';
 import type { Lab } from './lab.ts';
 
@@ -15,14 +16,14 @@ const MOST_KEPT = 16;
 const NO_CONTENTS = new Uint8Array(0);
 
 export class Observer {
-  readonly #buffer: Uint8Array;
+  readonly #reader: ContentsReader;
   readonly #kept: Sighting[] = [];
 
   constructor(
     private readonly lab: Lab,
     private readonly pins: readonly string[],
   ) {
-    this.#buffer = new Uint8Array(lab.specimen.contents.length);
+    this.#reader = new ContentsReader(lab.card.state.store, lab.memory.cells, lab.specimen.contents.length);
   }
 
   /** The same contents give the same object for as long as it is kept. May boot the card again. */
@@ -42,10 +43,10 @@ export class Observer {
   }
 
   #contents(): Uint8Array {
-    const { mount, store } = this.lab.card.state;
+    const { mount } = this.lab.card.state;
     if (mount === Mount.notPersonalised) return NO_CONTENTS;
     if (mount !== Mount.ready) throw new CardError('the card no longer starts, and answers 6581');
-    if (store.read(0, this.#buffer, 0, this.#buffer.length)) return this.#buffer;
+    if (this.#reader.read()) return this.#reader.contents;
     throw new CardError('a block of the store can no longer be read');
   }
 }

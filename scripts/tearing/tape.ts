@@ -12,10 +12,16 @@ export interface Operation {
 
 export type Tape = readonly Operation[];
 
+/** Small Buffers share a pool, and cost far less than arrays of their own. */
+function pooledCopy(bytes: Uint8Array): Uint8Array {
+  const { buffer, byteOffset, length } = Buffer.from(bytes);
+  return new Uint8Array(buffer, byteOffset, length);
+}
+
 export function record(memory: SimulatedMemory, work: () => void): Tape {
   const tape: Operation[] = [];
   memory.onOperation = (kind, address, lengthBytes, source, offsetBytes): void => {
-    const bytes = kind === 'erase' ? source : source.slice(offsetBytes, offsetBytes + lengthBytes);
+    const bytes = kind === 'erase' ? source : pooledCopy(source.subarray(offsetBytes, offsetBytes + lengthBytes));
     tape.push({ kind, address, bytes });
   };
   try {
