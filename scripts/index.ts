@@ -1,6 +1,7 @@
 // The library. Whatever is named here is promised to every later release.
 export { InputError } from '../hal/node/errors.ts';
 export { type Link, LinkError } from '../transport/link.ts';
+export { listPcscReaders, type PcscReader } from '../transport/pcsc/readers.ts';
 export { Card, type CreateOptions } from './card/card.ts';
 export type { OpenOptions } from './card/mount-image.ts';
 export { openImage } from './card/open-image.ts';
@@ -18,6 +19,7 @@ export { loadProfile } from './issuer/load-profile.ts';
 export type { Profile } from './issuer/profile.ts';
 export { assessRandomness } from './randomness/assess.ts';
 export { replayLog } from './replay/replay.ts';
+export { type ServeOptions, type ServePlace, serve } from './serving/serve.ts';
 export {
   type Balances,
   MedicalAccount,

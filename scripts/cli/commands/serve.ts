@@ -1,49 +1,16 @@
 import type { Command } from 'commander';
-import type { Responder } from '../../../hal/interfaces/responder.ts';
 import { InputError } from '../../../hal/node/errors.ts';
-import { servePn532 } from '../../../transport/pn532/serve.ts';
-import { serveSimulatedPn532 } from '../../../transport/pn532/simulator.ts';
-import { renewable } from '../../../transport/renewal.ts';
-import { serveSerial } from '../../../transport/serial/serve.ts';
 import type { ServingOptions } from '../../../transport/serving.ts';
-import { DEFAULT_VPCD_ADDRESS, formatAddress, parseVpcdAddress } from '../../../transport/vpcd/address.ts';
-import { serveVpcd } from '../../../transport/vpcd/serve.ts';
-import { type VpcdCard, vpcdCardOf } from '../../../transport/vpcd/session.ts';
+import { DEFAULT_VPCD_ADDRESS, formatAddress } from '../../../transport/vpcd/address.ts';
+import { type ServePlace, serve } from '../../serving/serve.ts';
 import { Trace } from '../../serving/trace.ts';
 import { printable } from '../../text/printable.ts';
 import { examples } from '../arguments.ts';
 import { type AnyCard, addCardOptions, type CardOptions, withAnyCard } from '../open-card.ts';
 
-interface ServeFlags extends CardOptions {
-  readonly vpcd?: string | true;
-  readonly serial?: string;
-  readonly pn532?: string;
-  readonly pn532Simulator?: string;
+interface ServeFlags extends CardOptions, ServePlace {
   readonly trace?: boolean;
   readonly renewable?: boolean;
-}
-
-type Server = (card: Responder, path: string, options: ServingOptions) => Promise<void>;
-
-const PORT_SERVERS = { serial: serveSerial, pn532: servePn532, pn532Simulator: serveSimulatedPn532 } satisfies Record<
-  string,
-  Server
->;
-const PORT_FLAGS = Object.keys(PORT_SERVERS) as (keyof typeof PORT_SERVERS)[];
-
-function responderOf({ emulated }: AnyCard, flags: ServeFlags, trace: Trace | undefined): Responder {
-  if (!emulated) throw new InputError('a card that is on a link can only be served with --vpcd, and not renewably');
-  const responder = trace?.ofResponder(emulated.responder) ?? emulated.responder;
-  if (!flags.renewable) return responder;
-  const start = emulated.memoryBytes();
-  return renewable(responder, () => emulated.restore(start));
-}
-
-function vpcdCard(card: AnyCard, flags: ServeFlags, trace: Trace | undefined): VpcdCard {
-  if (card.emulated || flags.renewable) return vpcdCardOf(responderOf(card, flags, trace));
-  const { link, atr } = card;
-  const relay: VpcdCard = { atr, reset: () => link.reset(), transmit: (command) => link.transmit(command) };
-  return trace?.ofVpcdCard(relay) ?? relay;
 }
 
 function startTrace({ profile }: AnyCard): Trace {
@@ -62,17 +29,11 @@ function servingOptions(changesLast: boolean): ServingOptions {
   return { signal: stop.signal, onStatus };
 }
 
-async function serve(spec: string, flags: ServeFlags): Promise<void> {
-  const ports = PORT_FLAGS.filter((name) => flags[name] !== undefined);
-  if (ports.length + Number(flags.vpcd !== undefined) !== 1) {
-    throw new InputError('name one place to serve the card: --vpcd, --serial PORT or --pn532 PORT');
-  }
-  const address = typeof flags.vpcd === 'string' ? parseVpcdAddress(flags.vpcd) : DEFAULT_VPCD_ADDRESS;
-  await withAnyCard(spec, { ...flags, copy: flags.renewable, identifies: flags.trace ?? false }, (card) => {
+function run(spec: string, flags: ServeFlags): Promise<void> {
+  const { renewable } = flags;
+  return withAnyCard(spec, { ...flags, copy: renewable, identifies: flags.trace ?? false }, (card) => {
     const trace = flags.trace ? startTrace(card) : undefined;
-    const options = servingOptions(!card.fresh && !flags.renewable);
-    if (flags.vpcd !== undefined) return serveVpcd(vpcdCard(card, flags, trace), address, options);
-    return PORT_SERVERS[ports[0]](responderOf(card, flags, trace), flags[ports[0]] as string, options);
+    return serve(card.emulated ?? card.link, flags, { ...servingOptions(!card.fresh && !renewable), renewable, trace });
   });
 }
 
@@ -90,5 +51,5 @@ export function register(program: Command): void {
     .option('--renewable', 'serve a copy, which a test suite may put back in its starting state');
   addCardOptions(command)
     .addHelpText('after', examples('refcos serve card.img --vpcd --trace', 'refcos serve health --pn532 /dev/ttyUSB0'))
-    .action(serve);
+    .action(run);
 }
