@@ -20,6 +20,11 @@ export type { Profile } from './issuer/profile.ts';
 export { assessRandomness } from './randomness/assess.ts';
 export { replayLog } from './replay/replay.ts';
 export { type ServeOptions, type ServePlace, serve } from './serving/serve.ts';
+export { type TearOptions, tear } from './tearing/campaign.ts';
+export { type EndureReport, endure } from './tearing/endure.ts';
+export { replayCut } from './tearing/replay.ts';
+export type { TearReport } from './tearing/results.ts';
+export { type CutPlan, type TearingLink, tearingLink } from './tearing/tearing-link.ts';
 export {
   type Balances,
   MedicalAccount,

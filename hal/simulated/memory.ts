@@ -263,8 +263,12 @@ export class SimulatedMemory implements Memory {
     const old = this.cells.slice(address, address + goal.length);
     if (onlyClearsBits) for (let index = 0; index < goal.length; index++) goal[index] &= old[index];
     const weak = tearOperation({ cells: this.cells, address, goal, pageBytes: this.pageBytes }, cut);
-    const known = this.#weakBits.some((bit) => bit.address === weak?.address && bit.mask === weak.mask);
-    if (weak && !known) this.#weakBits = [...this.#weakBits, weak];
+    // A weak bit that this cut has driven the other way is firm now, unless it is the one left weak.
+    const untouched = this.#weakBits.filter(({ address: at, mask }) => {
+      const changed = (old[at - address] ?? this.cells[at]) ^ this.cells[at];
+      return (changed & mask) === 0 && !(at === weak?.address && mask === weak.mask);
+    });
+    this.#weakBits = weak ? [...untouched, weak] : untouched;
     if (!onlyClearsBits) return;
     // A word that shows no trace of the cut may be programmed again, though a weak bit in it stays weak.
     for (let at = address; at < address + goal.length; at++) {
