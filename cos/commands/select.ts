@@ -62,6 +62,8 @@ function run(card: CardState): number {
   let ef: number = Layout.none;
   if (card.p1 === By.name) {
     df = findDfByName(card, card.p2 === Occurrence.next ? card.df + Df.words : df);
+    // A walk through the matches must end, even where the last one is blocked for good.
+    if (card.p2 === Occurrence.next && fails(card, Check.fileFound, df === Layout.none)) return Status.fileNotFound;
   } else if (card.lc === Length.fid) {
     const fid = readShort(card.command, Apdu.data);
     ef = findEf(card, fid, 0xffff);

@@ -175,6 +175,16 @@ test('an application blocked for good lets through only the way to CARD BLOCK', 
   t.is(card.send(''), '6A81');
 });
 
+test('a walk through partial names ends even in an application blocked for good', (t) => {
+  const card = inFile('DF03', 'EF05', 'LK_DF03');
+  card.secure('841E0001', 'STK_DF03');
+  card.select('DF02');
+  t.deepEqual(
+    [1, 2].map(() => card.send('00A40402059156000132')),
+    ['9303', '6A82'],
+  );
+});
+
 test('indexes and other record files each refuse the other kind of write', (t) => {
   t.is(inFile('DF03', 'EF05', 'UK1_DF03').secure('00DC01040100', 'STK_DF03'), '6985');
   t.is(inFile('DF01', 'EF07', 'UK1_DF01').secure('84D20104', 'STK_DF01'), '6985');

@@ -79,6 +79,8 @@ test('where no PIN is set, a rule that asks for it is met', (t) => {
   card.card.powerOn();
   card.select('DF04');
   t.is(card.send('B026000104'), '000000009000');
+  for (let count = 0; count < 6; count++) card.send(WRONG_PIN);
+  t.deepEqual([WRONG_PIN, '0020000000'].map(card.send), ['6983', '9000']);
 });
 
 test('only a challenge of 8 bytes serves, and wrong MACs block nothing', (t) => {
@@ -107,6 +109,7 @@ test('a linear file takes new records as far as the profile leaves room', (t) =>
   const card = dialogue(Card.create(parseProfile(text, 'roomy.yaml')));
   card.select('DF01', 'EF01');
   const append = (record) => card.send(`00DC0${record}04${sized(`0${record}0${record}`)}`);
+  t.is(card.send('00DC550002AABB'), '6A83');
   t.deepEqual([2, 1, 2, 3].map(append), ['6A83', '9000', '9000', '6A84']);
   card.card.powerOn();
   card.select('DF01', 'EF01');

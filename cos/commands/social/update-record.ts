@@ -20,11 +20,10 @@ function takesParameters(card: CardState): boolean {
 /** In a linear file, a tag that is not there and the number after the last both mean a new record. */
 function append(card: CardState, mode: number, record: number): number {
   const isLinear = card.table[card.ef + Ef.structure] === Structure.linear;
-  if (fails(card, Check.recordFound, !isLinear || (mode === Mode.number && card.p1 !== record))) {
-    return Status.recordNotFound;
-  }
+  const namesTag = mode !== Mode.number && card.p1 !== Record.unnamed;
+  const namesOther = mode === Mode.number ? card.p1 !== record : namesTag && !hasTags(card);
+  if (fails(card, Check.recordFound, !isLinear || namesOther)) return Status.recordNotFound;
   if (fails(card, Check.roomForRecord, record > card.table[card.ef + Ef.capacity])) return Status.fileFull;
-  const namesTag = mode !== Mode.number && card.p1 !== Record.unnamed && hasTags(card);
   return fails(card, Check.tagAndLength, namesTag && card.data[0] !== card.p1)
     ? Status.wrongTagOrLength
     : putRecord(card, record);

@@ -14,11 +14,10 @@ function takesLengths(card: CardState): boolean {
 
 function run(card: CardState): number {
   let status = pinAvailability(card);
+  // 6.14.5: a terminal always learns that no PIN is set, even after wrong guesses have used up the tries.
+  if (card.lc === 0 && status !== Status.keyNotFound && card.counters[Counter.pinIsSet] === 0) return Status.ok;
   if (status !== Status.ok) return status;
-  if (card.lc === 0) {
-    const isSet = fails(card, Check.pinNotSet, card.counters[Counter.pinIsSet] !== 0);
-    return isSet ? Status.triesLeft | card.counters[Counter.pinTries] : Status.ok;
-  }
+  if (card.lc === 0 && fails(card, Check.pinNotSet, true)) return Status.triesLeft | card.counters[Counter.pinTries];
   if (fails(card, Check.pinFormat, !isPin(card.command, Apdu.data, card.lc))) return Status.wrongData;
   status = comparePin(card, card.command, Apdu.data, card.lc);
   return status === Status.ok ? acceptPin(card) : status;
