@@ -231,6 +231,13 @@ export class MedicalAccount {
     const response = await this.#terminal.send(command).catch(() => undefined);
     // 6F00 is GET RESPONSE to a card that has restarted since it booked the transaction.
     if (!response || response.status === Status.noData) return this.awaitOutcome(pending, 0);
+    // A write that the memory could not confirm may still be found by the next boot.
+    if (response.status === Status.memoryFailure) {
+      const booked = await this.recover(pending).catch((error: unknown) => {
+        throw new TornTransactionError(pending, error);
+      });
+      if (booked) return booked;
+    }
     if (response.status !== Status.ok) throw refusal(`complete the ${pending.transaction.kind}`, response.status);
     if (!sameBytes(response.data, expected)) throw new WrongProofError(pending);
     return receipt(pending, pending.proof, false);

@@ -143,3 +143,17 @@ test('a card that comes back later tells the outcome, even after other transacti
   await t.throwsAsync(account.recover(booked), { message: /no longer reach back to load 0/ });
   await t.throwsAsync(account.recover({ ...booked, card: '00' }), { message: /another card/ });
 });
+
+test('after 6581, the proof tells whether the card has booked the transaction', async (t) => {
+  const { link, terminal } = await rig('social', { pin: PIN });
+  const account = new MedicalAccount(terminal);
+  const failCredit = (booked) => async (command, pass) => {
+    if (!command.startsWith('B02A')) return pass(command);
+    if (booked) await pass(command);
+    return '6581';
+  };
+  link.meddle = failCredit(false);
+  t.is((await t.throwsAsync(account.load(100))).status, 0x6581);
+  link.meddle = failCredit(true);
+  t.like(await account.load(100), { recovered: true, balanceFen: 100 });
+});
