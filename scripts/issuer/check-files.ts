@@ -41,6 +41,9 @@ function checkPlaceInTree(directory: Directory, earlier: readonly Directory[]): 
     if (fold(other.name) === fold(directory.name)) throw fault(directory, [], `has the same name as ${other.name}`);
     if (other.fid === directory.fid) throw fault(directory, ['fid'], `${other.name} has this FID`);
     if (other.dfName === directory.dfName) throw fault(directory, ['dfName'], `${other.name} has this DF name`);
+    if (other.dfName.startsWith(directory.dfName)) {
+      throw fault(directory, ['dfName'], `is the start of the DF name of ${other.name}, which SELECT would find first`);
+    }
   }
 }
 
@@ -74,6 +77,9 @@ function checkRecords(directory: Directory, file: ElementaryFile): void {
   if (count > MOST_RECORDS)
     throw fault(directory, path, `has ${count} records, but a file has at most ${MOST_RECORDS}`);
   if (file.issuedRecords > count) throw fault(directory, [...path, 'issued'], `the file has room for ${count} records`);
+  if (file.records.some(({ tag }) => tag === 0x00 || tag === 0xff)) {
+    throw fault(directory, path, 'a record has the tag 00 or FF, which no command can name');
+  }
   const most = MOST_RECORD_BYTES[file.writeForm];
   const index = file.records.findIndex(({ lengthBytes }) => lengthBytes > most);
   if (index < 0) return;

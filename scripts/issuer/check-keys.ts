@@ -38,6 +38,9 @@ function checkAlone(profile: Profile, key: Key): Finding {
   if (key.id !== undefined && !/^[08][1-9A-F]$/.test(hexNumber(key.id, 2))) {
     return ['id', 'must be 01 to 0F (global) or 81 to 8F (local)'];
   }
+  if ((key.role === 'block-card' || key.role === 'unblock-pin') && !isGlobal(key)) {
+    return ['id', 'must be 01 to 0F, since its command works in every DF'];
+  }
   if (key.lengthBytes === 8 && profile.algorithm === 'sm4') return ['length', 'an SM4 key has 16 bytes'];
   if (key.lengthBytes === 8 && key.role === 'tac') return ['length', 'a tac key has 16 bytes'];
   if (key.versions > 1 && (key.role === 'messaging' || key.role === 'tac')) {
@@ -84,6 +87,12 @@ export function checkKeys(profile: Profile): void {
     if (!finding) continue;
     const path = ['directories', place.directory.name, 'keys', place.key.name, finding[0]];
     throw new ProfileFault(path.filter(Boolean), finding[1]);
+  }
+  for (const directory of profile.directories) {
+    const countsMacs = profile.commandSet === 'health' && directory.application;
+    if (!countsMacs || hasRole(directory, 'block-application')) continue;
+    const cause = 'wrong MACs block an application, so it needs a key with the role block-application to unblock it';
+    throw new ProfileFault(['directories', directory.name, 'keys'], cause);
   }
   for (const directory of profile.directories.filter(({ accountLog }) => accountLog !== undefined)) {
     const missing = ACCOUNT_ROLES.find((role) => !hasRole(directory, role));

@@ -52,6 +52,9 @@ function buildProfile(data: DataMap): Profile {
   if (protocol === 't0' && commandSet === 'health') {
     throw new ProfileFault(['protocol'], 't0 needs GET RESPONSE, which only the social command set has');
   }
+  if (commandSet === 'health' && historicalBytes.length !== 2 * FACTOR_BYTES) {
+    throw new ProfileFault(['historicalBytes'], `the health command set defines ${FACTOR_BYTES} bytes`);
+  }
   const tree = { name, directories: buildDirectories(settings) };
   const profile: Profile = {
     ...{ name, title: settings.title ?? name, commandSet, algorithm, protocol, sessionKeyFill, macFold },

@@ -159,6 +159,18 @@ test('what the card could not run is refused', (t) => {
   refuses(t, variant('health', nested), /my.yaml:3: directories.DF09.parent: DF01 is an application/);
   refuses(t, allergies('{ tag: 01 }'), /EF07.tag: does not apply to the structure cyclic/);
   refuses(t, allergies('{ records: [120, 100] }'), /EF07.records: must be a single value/);
+  refuses(t, variant('health', 'historicalBytes: 00FF86FF00000001AA'), /historicalBytes: .* defines 8 bytes/);
+  const inDf02 = (changes) => variant('health', `directories: { DF02: ${changes} }`);
+  refuses(t, inDf02('{ dfName: 9156000132 }'), /DF02.dfName: is the start of the DF name of DF01/);
+  refuses(t, inDf02('{ keys: { LK_DF02: remove } }'), /DF02.keys: .* block-application to unblock it/);
+  refuses(t, inDf02('{ files: { EF06: { fields: { mentalIllness: { tag: FF } } } } }'), /EF06: .* the tag 00 or FF/);
+  for (const key of ['PUK_SSSE', 'BK_SSSE']) {
+    refuses(
+      t,
+      variant('social', `directories: { SSSE: { keys: { ${key}: { id: 86 } } } }`),
+      /id: must be 01 to 0F, since/,
+    );
+  }
   const tagged = parse(SMALL.replace('fixed', 'cyclic').replace('{ type: ans', '{ tag: 01, repeat: 2, type: ans'));
   t.deepEqual(
     findFile(tagged, 'EF02').file.records.map(({ lengthBytes }) => lengthBytes),
