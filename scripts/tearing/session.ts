@@ -28,6 +28,8 @@ export interface Trial {
   readonly rightGuess?: Uint8Array;
 }
 
+const PIN_NEEDED = 'the PIN is not known; give it with --pin';
+
 /** The card is in no state for this. The message says why. */
 export class Unavailable extends Error {}
 
@@ -79,8 +81,9 @@ export class Session {
 
   fact(name: string): string {
     const value = this.facts.get(name);
-    if (value === undefined) throw new Unavailable(`${name} cannot be read`);
-    return value;
+    if (value !== undefined) return value;
+    const hint = this.facts.get(Fact.pin) === UNKNOWN_PIN ? `, and ${PIN_NEEDED}` : '';
+    throw new Unavailable(`${name} cannot be read${hint}`);
   }
 
   count(name: string): number {
@@ -194,7 +197,7 @@ export class Session {
   /** The PIN, which is empty where none is set. */
   knownPin(): string {
     const pin = this.fact(Fact.pin);
-    if (pin === UNKNOWN_PIN) throw new Unavailable('the PIN is not known; give it with --pin');
+    if (pin === UNKNOWN_PIN) throw new Unavailable(PIN_NEEDED);
     if (pin !== '' && this.count(Fact.pinTries) === 0) throw new Unavailable('the PIN is locked');
     return pin;
   }

@@ -126,3 +126,16 @@ test('a snapshot takes back any operations and cuts', (t) => {
   });
   fc.assert(property, { seed: 1, numRuns: 100 * Number(process.env.FUZZ_SCALE ?? 1) });
 });
+
+test('a weak bit is firm once a later cut has driven it', (t) => {
+  const memory = new SimulatedMemory('nor');
+  const oneBit = Uint8Array.of(0xfe, 0xff, 0xff, 0xff);
+  for (const [fault, weakBits] of [
+    ['weakstart', 1],
+    ['onebit', 0],
+  ]) {
+    memory.arm({ operation: 1, fault });
+    t.throws(() => memory.program(0, oneBit, 0, 4), { instanceOf: PowerCut });
+    t.is(memory.weakBits.length, weakBits);
+  }
+});
