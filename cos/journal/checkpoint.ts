@@ -37,6 +37,7 @@ export function writeCheckpoint(journal: Journal, segment: number, carriedEnd: n
   journal.tail = tail;
   journal.mustRotate = false;
   journal.doubtfulFrom = Nothing.address;
+  journal.undecided = false;
   return true;
 }
 

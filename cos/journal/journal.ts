@@ -23,6 +23,7 @@ export function createJournal(memory: Memory, bytes: ByteOperations, maxBlocks: 
     pending: new Uint8Array(StoreLimit.transactionBlocks * Entry.bytes),
     pendingCount: 0,
     pendingSpoilt: false,
+    undecided: false,
     scratch: new Uint8Array(4 * StoreLimit.blockBytes),
     marker: new Uint8Array(Format.wordBytes),
     tail: Nothing.address,

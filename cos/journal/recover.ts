@@ -17,7 +17,7 @@ import { seal } from './seals.ts';
 import { type Journal, Nothing } from './state.ts';
 
 /** Reads the commit at the tail into the transaction's buffer. Returns its number of entries, or 0 if it is broken. */
-function readCommit(journal: Journal, logEnd: number): number {
+export function readCommit(journal: Journal, logEnd: number): number {
   const entry = journal.entry;
   const first = journal.tail + 2 * journal.memory.unitBytes;
   let count = 1;
@@ -79,6 +79,7 @@ function replayLog(journal: Journal): boolean {
 export function mount(this: Journal): Mount {
   this.pendingCount = 0;
   this.pendingSpoilt = false;
+  this.undecided = false;
   this.cachedBlock = Nothing.block;
   this.doubtfulFrom = Nothing.address;
   const found = findCheckpoint(this);

@@ -32,6 +32,8 @@ export interface Journal extends Store {
   mustRotate: boolean;
   /** Where the last commit starts, if it reads as whole but was never confirmed: its bits may be weak. */
   doubtfulFrom: number;
+  /** A commit failed, but lies whole in the log, where the next boot may find it. Until a rotation drops it, nothing is read. */
+  undecided: boolean;
 
   /** The entries of the open transaction. */
   readonly pending: Uint8Array;

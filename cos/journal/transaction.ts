@@ -4,7 +4,7 @@ import { StoreLimit } from '../../hal/interfaces/store.ts';
 import { readShort, writeShort } from '../words.ts';
 import { appendCrc, mark, programChecked, readEntry, trailerAddress } from './device.ts';
 import { commitBytes, Entry, Format, Header, Trailer } from './layout.ts';
-import { applyCommit } from './recover.ts';
+import { applyCommit, readCommit } from './recover.ts';
 import { rotate } from './rotate.ts';
 import { type Journal, Nothing } from './state.ts';
 
@@ -18,7 +18,7 @@ const enum Bound {
 function loadBlock(journal: Journal, block: number): boolean {
   if (journal.cachedBlock === block) return true;
   journal.cachedBlock = Nothing.block;
-  if (block >= journal.header[Header.blockCount]) return false;
+  if (journal.undecided || block >= journal.header[Header.blockCount]) return false;
   const address = journal.map[block] * Format.wordBytes;
   if (address === Nothing.address) journal.bytes.fill(journal.entry, Entry.data, StoreLimit.blockBytes, 0);
   else if (!readEntry(journal, address) || readShort(journal.entry, Entry.block) !== block) return false;
@@ -101,6 +101,7 @@ export function commit(this: Journal): boolean {
     if (!makeRoom(this, commitBytes(count, this.memory.unitBytes))) return false;
     if (append(this, count)) return true;
     this.mustRotate = true;
+    this.undecided = readCommit(this, trailerAddress(this, this.active, Trailer.units)) > 0;
   }
   return false;
 }

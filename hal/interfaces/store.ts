@@ -22,6 +22,9 @@ export interface Store {
   read(address: number, target: Uint8Array, offsetBytes: number, lengthBytes: number): boolean;
   /** Adds to the open transaction, or opens one. */
   write(address: number, source: Uint8Array, offsetBytes: number, lengthBytes: number): void;
-  /** True once every write of the transaction will outlast a cut. False if none of them took effect. */
+  /**
+   * True once every write of the transaction will outlast a cut. False if none of them took effect; or else, as after a
+   * cut, only the next `mount` can tell, and `read` fails until then.
+   */
   commit(): boolean;
 }

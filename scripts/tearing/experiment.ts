@@ -30,7 +30,7 @@ export class Experiment {
   /** Throws Unavailable where the card cannot be brought to the brink. */
   constructor(
     readonly lab: Lab,
-    subject: Subject,
+    readonly subject: Subject,
   ) {
     const { memory } = lab;
     let brink = subject.approach(lab);

@@ -1,4 +1,5 @@
 // Which cuts are made: all of a command, those of each recovery, and seeded chains of more.
+import { crc32 } from 'node:zlib';
 import type { Snapshot } from '../../hal/simulated/memory.ts';
 import { SeededRandom, scramble } from '../../hal/simulated/random.ts';
 import type { Step } from './cut-id.ts';
@@ -33,26 +34,30 @@ const CUT_SEEDS = 10_000;
 
 export class Explorer {
   readonly #ways: Way[];
+  /** Each scenario and start tears other bits. */
+  readonly #salt: number;
 
   constructor(
     private readonly experiment: Experiment,
     private readonly effort: Effort,
     private readonly listener: Listener,
   ) {
-    this.#ways = waysOf(experiment.lab.memory.medium);
+    const { lab, subject } = experiment;
+    this.#ways = waysOf(lab.memory.medium);
+    this.#salt = crc32(`${subject.name}/${lab.start}/${lab.setting.seed}`);
   }
 
   run(part: Part): void {
     const { experiment, effort } = this;
-    const { tape, brink, lab } = experiment;
+    const { tape, brink } = experiment;
     const isMine = (number: number): boolean => number % part.count === part.index;
     this.#sweep(tape, brink, isMine, (number, operation, way) => {
-      const steps = [this.#step(operation, way, scramble(lab.setting.seed) + number, 0)];
+      const steps = [this.#step(operation, way, this.#salt + number, 0)];
       const cutting = this.#cut(tape, steps, effort.depth > 1);
       if (cutting.finding.outcome !== 'violation') this.#cutRecovery(steps[0], number, cutting);
     });
     for (let sample = 0; effort.depth > 2 && tape.length > 0 && sample < effort.samples; sample++) {
-      if (isMine(sample)) this.#chain(new SeededRandom(scramble(lab.setting.seed) + sample));
+      if (isMine(sample)) this.#chain(new SeededRandom(this.#salt + sample));
     }
   }
 

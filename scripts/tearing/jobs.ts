@@ -39,18 +39,19 @@ export class JobRunner {
     const { setting, effort } = this.plan;
     const subject = subjectNamed(this.subjects, scenario);
     const result = emptyResult(subject, start, setting, effort.depth);
+    const idOf = (steps: readonly Step[]): string => formatCutId({ ...setting, scenario, start, steps });
     const noteFailure = (steps: readonly Step[], finding: Finding): void => {
       if (finding.outcome !== 'violation') return;
       result.outcomes.violation++;
-      addFailures(result, [{ id: formatCutId({ ...setting, scenario, start, steps }), reason: finding.reason }]);
+      addFailures(result, [{ id: idOf(steps), reason: finding.reason }]);
     };
     const note = (steps: readonly Step[], finding: Finding): void => {
       const [{ operation, fault, seed }] = steps;
       const { outcome } = finding;
       const last = result.points.at(-1);
       result.cutsByDepth[steps.length - 1]++;
-      if (steps.length === 1) result.points.push({ operation, fault, seed, outcome, deeperViolations: 0 });
-      else if (outcome === 'violation' && steps.length === 2 && last) last.deeperViolations++;
+      if (steps.length === 1) result.points.push({ operation, fault, seed, outcome });
+      else if (outcome === 'violation' && steps.length === 2 && last) last.deeperId ??= idOf(steps);
       if (outcome === 'violation') noteFailure(steps, finding);
       else result.outcomes[outcome]++;
     };

@@ -36,7 +36,7 @@ ${Object.entries(SHADES)
   .join('\n')}`;
 
 const SCRIPT = `
-const { replayWith, ways, maps } = JSON.parse(document.getElementById('data').textContent);
+const { replayWith, shades, ways, maps } = JSON.parse(document.getElementById('data').textContent);
 for (const map of document.querySelectorAll('.map')) {
   map.addEventListener('click', ({ clientX, clientY }) => {
     const { x, y } = new DOMPoint(clientX, clientY).matrixTransform(map.getScreenCTM().inverse());
@@ -46,13 +46,13 @@ for (const map of document.querySelectorAll('.map')) {
     if (!cell) return;
     const { fault, meaning } = ways[row];
     document.getElementById('cut').textContent =
-      \`Operation \${column + 1}, the \${operations[column]}: \${meaning}. Outcome: \${cell[1]}.\\n\` +
-      \`\${replayWith} \${id}/\${column + 1}-\${fault}-\${cell[0]}\`;
+      \`Operation \${column + 1}, the \${operations[column]}: \${meaning}. Outcome: \${shades[cell[1]].meaning}.\\n\` +
+      \`\${replayWith} \${cell[1] === 'deeper' ? cell[0] : \`\${id}/\${column + 1}-\${fault}-\${cell[0]}\`}\`;
   });
 }`;
 
 function shadeOf(point: CutPoint | undefined): Shade | undefined {
-  return point && (point.deeperViolations > 0 ? 'deeper' : point.outcome);
+  return point && (point.deeperId ? 'deeper' : point.outcome);
 }
 
 function rowsOf({ operations, points }: ScenarioResult, ways: readonly Way[]): Row[] {
@@ -120,9 +120,16 @@ function dataOf({ scenarios }: TearReport, ways: readonly Way[], replayWith: str
     operations: scenario.operations.map(
       ({ kind, lengthBytes, address }) => `${kind} of ${lengthBytes} bytes at ${address}`,
     ),
-    cells: rowsOf(scenario, ways).map((row) => row.map((point) => (point ? [point.seed, shadeOf(point)] : 0))),
+    cells: rowsOf(scenario, ways).map((row) =>
+      row.map((point) => (point ? [point.deeperId ?? point.seed, shadeOf(point)] : 0)),
+    ),
   }));
-  return { replayWith, ways: ways.map(({ fault }) => ({ fault, meaning: FAULT_MEANINGS[fault] })), maps };
+  return {
+    replayWith,
+    shades: SHADES,
+    ways: ways.map(({ fault }) => ({ fault, meaning: FAULT_MEANINGS[fault] })),
+    maps,
+  };
 }
 
 /** `replayWith` is the command line that an id completes. */
@@ -139,7 +146,7 @@ export function reportPage(report: TearReport, replayWith: string): string {
   const body = html`<h1>${title}</h1>
 <p class="muted">${describeCard(report)}; seed ${report.seed}</p>
 <div class="tiles"><div><b>${grouped(report.cuts)}</b>cuts</div><div><b class="${verdict}">${grouped(report.violations)}</b>violations</div>
-<div><b>${report.scenarios.length / 2}</b>scenarios</div><div><b>${report.depth}</b>cuts in a row</div></div>
+<div><b>${report.scenarios.length / 2}</b>scenarios</div><div><b>${report.depth}</b>depth</div></div>
 <p id="summary" class="${verdict}">${summaryOf(report)}</p>
 ${failures.length > 0 && html`<details id="failures"><summary>The first violations of each scenario</summary><table>${failures}</table></details>`}
 <h2>Wear by page</h2>
@@ -152,5 +159,5 @@ An aged card has to compact its journal within the command.</p>
 ${sections(report, ways)}
 <pre id="cut">Click a cut for its details and the command that makes it again.</pre>
 ${jsonData('data', dataOf(report, ways, replayWith))}`;
-  return renderPage({ title, body, style: `${STYLE}\n.fresh { width: 17rem; max-width: 30vw; }`, script: SCRIPT });
+  return renderPage({ title, body, style: `${STYLE}\n.fresh { width: 21rem; max-width: 32vw; }`, script: SCRIPT });
 }

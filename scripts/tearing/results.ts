@@ -20,8 +20,8 @@ export interface CutPoint {
   readonly fault: Fault;
   readonly seed: number;
   readonly outcome: CutOutcome;
-  /** How many cuts of its recovery were violations. */
-  deeperViolations: number;
+  /** The first violation among the cuts of its recovery. */
+  deeperId?: string;
 }
 
 export interface ScenarioResult {

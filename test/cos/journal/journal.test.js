@@ -120,3 +120,20 @@ test('blank memory, another geometry and a newer format are told apart', (t) => 
   header.writeUInt32BE(crc32(header.subarray(0, 20)), 20);
   t.is(journal.mount(), Mount.newerFormat);
 });
+
+test('a commit that failed but lies whole in the log is never shown as undone', (t) => {
+  for (const [failingSyncs, commits] of [
+    [1, true],
+    [Number.POSITIVE_INFINITY, false],
+  ]) {
+    const { memory, journal } = personalised(GEOMETRIES['flash of 4 KiB pages'], new Uint8Array(256));
+    let left = failingSyncs;
+    memory.sync = () => left-- <= 0;
+    journal.write(0, Uint8Array.of(7), 0, 1);
+    t.is(journal.commit(), commits);
+    t.is(readAll(journal, 1)?.[0], commits ? 7 : undefined);
+    left = 0;
+    t.is(journal.mount(), Mount.ready);
+    t.is(readAll(journal, 1)[0], 7);
+  }
+});

@@ -96,7 +96,7 @@ testInBrowser('the page maps each cut, and a click gives the command that makes 
   ]) {
     await page.locator(`.map .is-${shade}`).last().click();
     const [details, command] = (await page.textContent('#cut')).split('\n');
-    t.regex(details, new RegExp(`Outcome: ${shade}`));
+    t.regex(details, status === 1 ? /Outcome: a violation/ : /Outcome: all changed/);
     t.true(command.startsWith(`refcos tear '${name}' --replay early-seal/nor/block/aged/0/`));
     t.is(refcos(['tear', name, '--replay', command.split(' ').at(-1)], { cwd }).status, status);
   }
