@@ -14,6 +14,7 @@ const HEADING = '// refcos firmware';
 
 /** Replaces only earlier firmware, so that a slip such as `-o my.card` loses nothing. */
 function save(path: string, text: string): void {
+  if (path === '') throw new InputError('the name of the output file is empty');
   try {
     const holdsData = statSync(path, { throwIfNoEntry: false })?.size;
     if (holdsData && !readFileSync(path, 'latin1').startsWith(HEADING)) {
