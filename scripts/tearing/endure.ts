@@ -1,5 +1,4 @@
 // The endurance run, with what only a simulated memory can add: wear by page, and the end of its life.
-import { InputError } from '../../hal/node/errors.ts';
 import type { Medium } from '../../hal/simulated/faults.ts';
 import type { Link } from '../../transport/link.ts';
 import type { Card } from '../card/card.ts';
@@ -10,7 +9,7 @@ import { Terminal } from '../terminal/terminal.ts';
 import type { Flaw } from './broken.ts';
 import { checkWhole, planOf } from './campaign.ts';
 import { Endurance, STAGES, type Stage } from './endurance.ts';
-import { Block, Fact } from './facts.ts';
+import { Fact } from './facts.ts';
 import { rewriting, writableFiles } from './file-trials.ts';
 import { Lab } from './lab.ts';
 import { proveSecrets } from './physical-care.ts';
@@ -65,8 +64,6 @@ async function checked(name: EndureCheck['name'], work: () => Promise<string>): 
 /** `operations` counts the memory's writes, where they can be seen. A failed stage ends the run. */
 async function runStages(life: Endurance, options: EndureOptions, operations?: () => number): Promise<EndureCheck[]> {
   const cycles = checkWhole('the number of cycles', options.cycles ?? STANDARD_CYCLES, 1);
-  if (life.facts.get(Fact.card) !== Block.none)
-    throw new InputError('the card is blocked, so nothing can be tried on it');
   const checks: EndureCheck[] = [];
   for (const [index, stage] of STAGES.entries()) {
     const check = await checked(stage, async () => {

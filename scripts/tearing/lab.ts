@@ -9,6 +9,7 @@ import { Card } from '../card/card.ts';
 import { memoryFor, personalise } from '../card/personalise.ts';
 import { CardError } from '../terminal/card-error.ts';
 import { Sam } from '../terminal/sam.ts';
+import { Status, triesLeft } from '../terminal/status.ts';
 import { createStorage, type Storage, withLateTries } from './broken.ts';
 import type { Setting, Start } from './cut-id.ts';
 import { Fact, type Facts, UNKNOWN_PIN } from './facts.ts';
@@ -27,6 +28,17 @@ function blankMemory({ contents }: Specimen, { medium, geometry }: Setting): Sim
   if (geometry) personalise(new SimulatedMemory(medium, geometry), contents);
   const { pageBytes, sizeBytes } = geometry ?? memoryFor(contents, medium);
   return new FastMemory(medium, { pageBytes, sizeBytes });
+}
+
+/** For the first reading, when a refused cryptogram cannot be the work of a cut. */
+function blamingKeys(read: () => Facts): Facts {
+  try {
+    return read();
+  } catch (error) {
+    const status = (error instanceof CardError && error.status) || Status.ok;
+    if (triesLeft(status) === undefined && status !== Status.secureMessagingWrong) throw error;
+    throw new InputError(`${(error as CardError).message}, on a copy; give the card's keys with --keys`);
+  }
 }
 
 export class Lab {
@@ -59,7 +71,7 @@ export class Lab {
     if (this.#facts) return this.#facts;
     const { pin, profile } = this.specimen;
     this.rewind();
-    const facts = this.read([pin ?? profile.pin?.initial ?? '']);
+    const facts = blamingKeys(() => this.read([pin ?? profile.pin?.initial ?? '']));
     if (pin !== undefined && facts.get(Fact.pin) === UNKNOWN_PIN) throw new InputError("that is not the card's PIN");
     this.#facts = facts;
     return facts;

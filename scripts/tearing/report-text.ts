@@ -56,12 +56,19 @@ function scenarioRow({ name, start, skipped, operationCount, cutsByDepth, outcom
   );
 }
 
+/** With the wrong seed a script's cryptograms fail, which shows in the answers. */
+function scriptLines({ scenarios }: TearReport): string[] {
+  const lines = scenarios.filter(({ name, start }) => name.startsWith('line-') && start === 'fresh');
+  return lines.length > 0 ? [...lines.map(({ title }) => title), ''] : [];
+}
+
 /** `replayWith` is the command line that an id completes. */
 export function formatReport(report: TearReport, replayWith: string): string {
   const failures = failuresOf(report).slice(0, MOST_FAILURES_SHOWN);
   const lines = [
     describeCard(report),
     '',
+    ...scriptLines(report),
     row('scenario', 'start', ['operations', 'cuts', ...CUT_OUTCOMES]),
     ...report.scenarios.map(scenarioRow),
     '',

@@ -8,7 +8,6 @@ import { Fact, type Facts, withChanges } from './facts.ts';
 import type { Lab } from './lab.ts';
 import { countedKeys } from './secret-trials.ts';
 import type { Brink, Subject } from './subjects.ts';
-import { record } from './tape.ts';
 import type { Allowed } from './verdict.ts';
 
 const HEADER_BYTES = 4;
@@ -27,11 +26,12 @@ export async function readWholeScript(path: string): Promise<ScriptStep[]> {
   return script;
 }
 
+function take({ card }: Lab, step: ScriptStep): Uint8Array {
+  return step.kind === 'reset' ? card.reset() : card.transmit(step.command);
+}
+
 function run(lab: Lab, steps: readonly ScriptStep[]): void {
-  for (const step of steps) {
-    if (step.kind === 'reset') lab.card.reset();
-    else lab.card.transmit(step.command);
-  }
+  for (const step of steps) take(lab, step);
 }
 
 /** Those that the script shows in the clear, the last first, and then the card's own. */
@@ -77,8 +77,10 @@ function approach(lab: Lab, script: readonly ScriptStep[], index: number, comman
 export function scriptSubjects(lab: Lab, script: readonly ScriptStep[]): Subject[] {
   lab.rewind();
   const subjects = script.flatMap((step, index): Subject[] => {
-    if (record(lab.memory, () => run(lab, [step])).length === 0 || step.kind === 'reset') return [];
-    const title = `${toHex(step.command.subarray(0, HEADER_BYTES))} on line ${step.line}`;
+    const { operations } = lab.memory;
+    const answer = take(lab, step);
+    if (lab.memory.operations === operations || step.kind === 'reset') return [];
+    const title = `${toHex(step.command.subarray(0, HEADER_BYTES))} on line ${step.line}, answered ${toHex(answer.subarray(-2))}`;
     return [{ name: `line-${step.line}`, title, approach: (other) => approach(other, script, index, step.command) }];
   });
   if (subjects.length > 0) return subjects;

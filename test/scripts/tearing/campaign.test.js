@@ -107,6 +107,7 @@ test('options that cannot be are refused by name', async (t) => {
     [{ seed: 2 ** 32 }, /the seed is 4294967296/],
     [{ shard: { index: 3, count: 2 } }, /the shard is 3/],
     [{ broken: 'rusty' }, /no flaw "rusty"/],
+    [{ keys: { RK1_DDF1: '11'.repeat(16) } }, /RK1_DDF1.*give the card's keys with --keys/],
     [{ medium: 'tape' }, /no medium "tape"/],
     [{ only: ['update-binry'] }, /update-binary/],
   ];

@@ -61,7 +61,10 @@ test("a script's writing commands are torn, and its failures can be replayed", (
   const [, id] = /refcos tear social --script 'my pins.txt' --replay (\S+)/.exec(broken.stdout);
   const replay = refcos([...args, '--replay', id], { cwd });
   t.is(replay.status, 1);
-  t.regex(replay.stdout, /^805E0100 on line 5\n> 805E010006123456FF8642\ncut 1 in operation \d+ .*\nviolation: /);
+  t.regex(
+    replay.stdout,
+    /^805E0100 on line 5, answered 9000\n> 805E010006123456FF8642\ncut 1 in operation \d+ .*\nviolation: /,
+  );
 });
 
 test('bad usage gets one line, and exit status 2', (t) => {
