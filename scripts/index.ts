@@ -12,6 +12,7 @@ export { Debugger, type Stop } from './debugger/debugger.ts';
 export type { DebugEvent } from './debugger/events.ts';
 export type { Reason } from './debugger/why.ts';
 export { decodeLog } from './explain/decode-log.ts';
+export { buildFirmware, type FirmwareOptions, type FlashOptions, flashBoard } from './firmware/library.ts';
 export type { Holder } from './issuer/file-contents.ts';
 export { readHolders } from './issuer/holders.ts';
 export { readKeyFile } from './issuer/key-file.ts';

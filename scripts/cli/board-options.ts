@@ -3,12 +3,7 @@ import type { Command } from 'commander';
 import { InputError } from '../../hal/node/errors.ts';
 import type { Card } from '../card/card.ts';
 import { BOARDS } from '../firmware/boards.ts';
-import type { Peripherals } from '../firmware/wiring.ts';
 import { withCard } from './open-card.ts';
-
-export interface BoardOptions extends Peripherals {
-  readonly board: string;
-}
 
 export function addBoardOptions(command: Command): Command {
   return command

@@ -9,6 +9,7 @@ import { tokenise } from './compiler/tokenise.ts';
 import { entrySource } from './entry.ts';
 import { type Needs, needsOf } from './payload.ts';
 import { neededBlocks } from './ram.ts';
+import { remember } from './remember.ts';
 import { STORAGE_OVERHEAD_BYTES, storedBytes } from './storage.ts';
 import { type Peripherals, type Wiring, wire } from './wiring.ts';
 
@@ -65,21 +66,19 @@ function checkCode(firmware: Firmware): void {
   }
 }
 
+const measure = remember((code: string, blockBytes: number) => {
+  const stored = tokenise(code);
+  const storageBytes = storedBytes(stored.length) + STORAGE_OVERHEAD_BYTES;
+  return { code, stored, storageBytes, ramBlocks: neededBlocks(code, blockBytes) };
+});
+
 export async function buildFirmware(card: Card, board: Board, peripherals: Peripherals = {}): Promise<Firmware> {
   const needs = needsOf(card);
   const wiring = wire(board, peripherals);
   checkMemory(needs, board, wiring);
   const code = await compileForBoard(entrySource(needs, board, wiring));
-  const stored = tokenise(code);
-  const firmware = {
-    board,
-    wiring,
-    code,
-    stored,
-    storageBytes: storedBytes(stored.length) + STORAGE_OVERHEAD_BYTES,
-    ramBlocks: neededBlocks(code, board.blockBytes),
-    leastPages: leastPagesFor(needs, wiring.geometry),
-  };
+  const leastPages = leastPagesFor(needs, wiring.geometry);
+  const firmware = { ...measure(code, board.blockBytes), board, wiring, leastPages };
   checkCode(firmware);
   return firmware;
 }

@@ -8,6 +8,7 @@ import { CardError } from '../terminal/card-error.ts';
 import { type Board, findBoard } from './boards.ts';
 import { BoardConsole, type ConsoleTiming } from './console.ts';
 import { buildFirmware, type Firmware } from './firmware.ts';
+import type { FlashOptions } from './library.ts';
 import { fingerprintOf, imageFor, needsOf } from './payload.ts';
 import {
   type BoardState,
@@ -21,16 +22,8 @@ import {
 } from './probe.ts';
 import { loaderFor, SEED_BYTES, StorageFile } from './storage.ts';
 import { type Advance, BoardMemory, writeFile } from './upload.ts';
-import type { Peripherals } from './wiring.ts';
 
-export interface FlashOptions extends Peripherals {
-  readonly board: string;
-  /** Replaces a card, or another saved program, that the board holds. */
-  readonly force?: boolean;
-  /** Replaces only the code. */
-  readonly keepCard?: boolean;
-  /** `share` runs from 0 to 1 in each step. */
-  readonly onProgress?: (step: string, share: number) => void;
+interface Options extends FlashOptions {
   readonly timing?: Partial<ConsoleTiming>;
 }
 
@@ -64,12 +57,7 @@ interface Plan {
 }
 
 /** Refuses to lose a card or a program unasked, and to keep a card that the code does not suit. */
-async function checkPermission(
-  console: BoardConsole,
-  plan: Plan,
-  state: BoardState,
-  options: FlashOptions,
-): Promise<void> {
+async function checkPermission(console: BoardConsole, plan: Plan, state: BoardState, options: Options): Promise<void> {
   const { label, files } = state;
   const wasInterrupted = label !== undefined && label.profile === undefined && !files.includes(StorageFile.loader);
   const erased = new Uint8Array(plan.firmware.wiring.geometry.sizeBytes).fill(MemoryByte.erased);
@@ -90,7 +78,7 @@ async function checkPermission(
   }
 }
 
-async function prepare(console: BoardConsole, card: Card, nominal: Firmware, options: FlashOptions): Promise<Plan> {
+async function prepare(console: BoardConsole, card: Card, nominal: Firmware, options: Options): Promise<Plan> {
   const { board } = nominal;
   const state = await probe(console, board);
   const kept = options.keepCard && state.label?.profile !== undefined ? state.label : undefined;
@@ -111,7 +99,7 @@ async function prepare(console: BoardConsole, card: Card, nominal: Firmware, opt
   return plan;
 }
 
-async function install(console: BoardConsole, card: Card, plan: Plan, options: FlashOptions): Promise<void> {
+async function install(console: BoardConsole, card: Card, plan: Plan, options: Options): Promise<void> {
   const { firmware, memory } = plan;
   const step = (name: string): Advance => {
     options.onProgress?.(name, 0);
@@ -145,7 +133,7 @@ async function askCard(stream: ByteStream, name: string): Promise<Uint8Array> {
 }
 
 /** `port` is the name of a serial port, or a stream, which is closed at the end. */
-export async function flashBoard(card: Card, port: string | ByteStream, options: FlashOptions): Promise<Flashed> {
+export async function flashBoard(card: Card, port: string | ByteStream, options: Options): Promise<Flashed> {
   const board = findBoard(options.board);
   const nominal = await buildFirmware(card, board, options);
   const name = typeof port === 'string' ? port : board.title;

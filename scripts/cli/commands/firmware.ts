@@ -3,23 +3,29 @@ import type { Command } from 'commander';
 import { fileError, InputError } from '../../../hal/node/errors.ts';
 import type { Card } from '../../card/card.ts';
 import { findBoard } from '../../firmware/boards.ts';
+import type { FirmwareOptions } from '../../firmware/library.ts';
 import { examples } from '../arguments.ts';
-import { addBoardOptions, type BoardOptions, withCardToCopy } from '../board-options.ts';
+import { addBoardOptions, withCardToCopy } from '../board-options.ts';
 
-interface Flags extends BoardOptions {
+interface Flags extends FirmwareOptions {
   readonly output?: string;
 }
 
 const HEADING = '// refcos firmware';
 
 /** Replaces only earlier firmware, so that a slip such as `-o my.card` loses nothing. */
-function save(path: string, text: string): void {
+function checkOutput(path: string): void {
   if (path === '') throw new InputError('the name of the output file is empty');
   try {
-    const holdsData = statSync(path, { throwIfNoEntry: false })?.size;
-    if (holdsData && !readFileSync(path, 'latin1').startsWith(HEADING)) {
-      throw new InputError('exists and is not refcos firmware; give another name, or delete it first');
-    }
+    if (!statSync(path, { throwIfNoEntry: false })?.size || readFileSync(path, 'latin1').startsWith(HEADING)) return;
+  } catch (cause) {
+    throw fileError(path, cause);
+  }
+  throw new InputError(`${path}: exists and is not refcos firmware; give another name, or delete it first`);
+}
+
+function save(path: string, text: string): void {
+  try {
     writeFileSync(path, text);
   } catch (cause) {
     throw fileError(path, cause);
@@ -28,6 +34,7 @@ function save(path: string, text: string): void {
 
 async function build(card: Card, flags: Flags): Promise<void> {
   const board = findBoard(flags.board);
+  if (flags.output !== undefined) checkOutput(flags.output);
   // On demand, since the compiler is slow to load.
   const { buildFirmware, describeFirmware } = await import('../../firmware/firmware.ts');
   const firmware = await buildFirmware(card, board, flags);

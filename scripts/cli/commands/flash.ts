@@ -1,15 +1,14 @@
 import { type Command, Option } from 'commander';
 import { toHex } from '../../../hal/node/hex.ts';
 import type { Card } from '../../card/card.ts';
+import type { FlashOptions } from '../../firmware/library.ts';
 import { printable } from '../../text/printable.ts';
 import { examples } from '../arguments.ts';
-import { addBoardOptions, type BoardOptions, withCardToCopy } from '../board-options.ts';
+import { addBoardOptions, withCardToCopy } from '../board-options.ts';
 import { type Progress, startProgress } from '../progress.ts';
 
-interface Flags extends BoardOptions {
+interface Flags extends FlashOptions {
   readonly port: string;
-  readonly force?: boolean;
-  readonly keepCard?: boolean;
 }
 
 const PERCENT = 100;

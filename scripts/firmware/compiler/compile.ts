@@ -2,6 +2,7 @@ import { readFile } from 'node:fs/promises';
 import { build, type Plugin } from 'esbuild';
 import ts from 'typescript';
 import { packagePath } from '../../package-root.ts';
+import { remember } from '../remember.ts';
 import { withoutHooks } from './hooks.ts';
 import { bindMethods, inlineFunctions, shortenLookUps } from './inline.ts';
 import { shortenNames, simplify } from './minify.ts';
@@ -46,14 +47,8 @@ async function compile(entry: string): Promise<string> {
   return shortenNames(orderNames(await simplify(shortenLookUps(code))));
 }
 
-const compiled = new Map<string, Promise<string>>();
-
 /**
  * Turns a TypeScript entry, whose imports start at the package's root, into one minified ES5 program for Espruino.
  * Its names are global: inside a function, each function would cost a block more, and each call another scope.
  */
-export function compileForBoard(entry: string): Promise<string> {
-  const code = compiled.get(entry) ?? compile(entry);
-  compiled.set(entry, code);
-  return code;
-}
+export const compileForBoard: (entry: string) => Promise<string> = remember(compile);

@@ -1,10 +1,13 @@
+import { join } from 'node:path';
 import test from 'ava';
 import { toHex } from '../../../hal/node/hex.ts';
 import { Card } from '../../../scripts/card/card.ts';
 import { findBoard } from '../../../scripts/firmware/boards.ts';
 import { flashBoard } from '../../../scripts/firmware/flash.ts';
+import { flashBoard as flashPort, InputError } from '../../../scripts/index.ts';
 import { Terminal } from '../../../scripts/terminal/terminal.ts';
 import { linkOverStream } from '../../../transport/serial/host-end.ts';
+import { scratchFolder } from '../../support/environment.js';
 import { StandInBoard } from '../../support/stand-in-board.js';
 
 const health = Card.create('health');
@@ -133,6 +136,11 @@ test.serial('a card on an EEPROM works, with a PN532 on the pins given; a missin
     return toHex(await (await connect(board)).challenge());
   };
   t.not(await challengeWith(2), await challengeWith(3));
+});
+
+test('the library names a port that does not exist', async (t) => {
+  const flashing = flashPort(health, join(scratchFolder(t), 'none'), { board: 'esp32' });
+  await t.throwsAsync(flashing, { instanceOf: InputError, message: /none: no such serial port/ });
 });
 
 test('a port where nothing answers gets one clear line', async (t) => {
