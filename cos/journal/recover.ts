@@ -13,7 +13,7 @@ import { findCheckpoint } from './checkpoint.ts';
 import { isBlank, isMarked, markerGeneration, readEntry, trailerAddress } from './device.ts';
 import { commitBytes, Entry, Format, Header, Trailer } from './layout.ts';
 import { rotate } from './rotate.ts';
-import { seal } from './seals.ts';
+import { isWhole, seal } from './seals.ts';
 import { type Journal, Nothing } from './state.ts';
 
 /** Reads the commit at the tail into the transaction's buffer. Returns its number of entries, or 0 if it is broken. */
@@ -86,7 +86,10 @@ export function mount(this: Journal): Mount {
   if (found !== Mount.ready) return found;
   if (!replayLog(this)) return Mount.damaged;
   // Whatever the cut left undecided is settled before anyone sees it. A memory too worn for that can still be read.
-  seal(this, this.active);
+  if (!isWhole(this, this.active, Trailer.lastSeal)) {
+    seal(this, this.active);
+    if (!isWhole(this, this.active, Trailer.lastSeal)) this.mustRotate = true;
+  }
   if (this.mustRotate) rotate(this);
   return Mount.ready;
 }

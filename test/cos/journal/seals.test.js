@@ -49,6 +49,15 @@ test('a faint seal does not bring back a segment whose erase has begun', (t) => 
   }
 });
 
+test('an erase that has reached the vetoes, but not the witness, is not vetoed again', (t) => {
+  const { memory, journal, cut, boot } = bench(t);
+  const spare = journal.header[Header.spare];
+  cut(Trailer.firstSeal, 'weakstart', READS_BLANK, () => rotate(journal));
+  cut('erase', 'before', 0, boot);
+  memory.cells.fill(0xff, spare * journal.segmentBytes, trailerAddress(journal, spare, Trailer.firstSeal));
+  t.deepEqual(boot(), CONTENTS);
+});
+
 test('a commit outlasts three seals that all turn blank', (t) => {
   const { memory, journal, cut, boot } = bench(t);
   cut(Trailer.firstSeal, 'weakstart', READS_BEGUN, () => rotate(journal));
