@@ -1,6 +1,19 @@
 const WORD_BYTES = 4;
 /** The first word, the number of words, the page and its wear. They follow the saved words, to be read backwards. */
 const TRAILER_WORDS = 4;
+/** From here on, as for a page of flash, a native copy is worth the view that it needs. */
+const NATIVE_WORDS = 128;
+
+function copyWords(source: Int32Array, from: number, target: Int32Array, to: number, count: number): void {
+  if (count >= NATIVE_WORDS) target.set(source.subarray(from, from + count), to);
+  else for (let word = 0; word < count; word++) target[to + word] = source[from + word];
+}
+
+/** Apart from `copyWords`, so that each is compiled for one kind of array. */
+function copyFlags(source: Uint8Array, from: number, target: Uint8Array, to: number, count: number): void {
+  if (count >= NATIVE_WORDS) target.set(source.subarray(from, from + count), to);
+  else for (let word = 0; word < count; word++) target[to + word] = source[from + word];
+}
 
 /** What a memory's operations overwrote, in arrays that are used again and again. */
 export class UndoLog {
@@ -25,12 +38,9 @@ export class UndoLog {
     const start = this.length;
     this.length += count + TRAILER_WORDS;
     if (this.length > this.#savedCells.length) this.#grow();
-    const cells = this.#cells;
-    const flags = this.#programmed;
     const saved = this.#savedCells;
-    const savedFlags = this.#savedProgrammed;
-    for (let word = 0; word < count; word++) saved[start + word] = cells[first + word];
-    if (flags.length > 0) for (let word = 0; word < count; word++) savedFlags[start + word] = flags[first + word];
+    copyWords(this.#cells, first, saved, start, count);
+    if (this.#programmed.length > 0) copyFlags(this.#programmed, first, this.#savedProgrammed, start, count);
     saved[start + count] = first;
     saved[start + count + 1] = count;
     saved[start + count + 2] = page;
@@ -39,18 +49,15 @@ export class UndoLog {
 
   /** Takes back all that was saved since the log had this length. */
   undo(length: number): void {
-    const cells = this.#cells;
-    const flags = this.#programmed;
     const saved = this.#savedCells;
-    const savedFlags = this.#savedProgrammed;
     while (this.length > length) {
       const trailer = this.length - TRAILER_WORDS;
       const first = saved[trailer];
       const count = saved[trailer + 1];
       const start = trailer - count;
       this.#wear[saved[trailer + 2]] = saved[trailer + 3];
-      for (let word = 0; word < count; word++) cells[first + word] = saved[start + word];
-      if (flags.length > 0) for (let word = 0; word < count; word++) flags[first + word] = savedFlags[start + word];
+      copyWords(saved, start, this.#cells, first, count);
+      if (this.#programmed.length > 0) copyFlags(this.#savedProgrammed, start, this.#programmed, first, count);
       this.length = start;
     }
   }

@@ -6,45 +6,60 @@ import { type Store, StoreLimit } from '../../hal/interfaces/store.ts';
 const ENTRY_WORDS = Entry.bytes / Format.wordBytes;
 const UNREAD = -1;
 
+/** The words of one segment, and what they were at the last reading. */
+interface Segment {
+  readonly now: Uint8Array;
+  readonly was: Uint8Array;
+  changed: boolean;
+}
+
 export class ContentsReader {
   readonly contents: Uint8Array;
-  readonly #store: Store;
-  readonly #words: Int32Array;
-  /** For each block, where its entry lay when it was last read, and what that held. */
+  readonly #store: Store & Partial<Journal>;
+  readonly #now: Int32Array;
+  readonly #was: Int32Array;
+  readonly #segments: Segment[];
+  /** For each block, the word at which its entry lay when it was last read. */
   readonly #places: Int32Array;
-  readonly #entries: Int32Array;
 
-  constructor(store: Store, cells: Uint8Array, contentsBytes: number) {
+  constructor(store: Store & Partial<Journal>, cells: Uint8Array, contentsBytes: number) {
+    const { segmentCount = 0, segmentBytes = 0 } = store;
+    const copy = cells.slice();
     this.contents = new Uint8Array(contentsBytes);
     this.#store = store;
-    this.#words = new Int32Array(cells.buffer);
+    this.#now = new Int32Array(cells.buffer);
+    this.#was = new Int32Array(copy.buffer);
+    this.#segments = Array.from({ length: segmentCount }, (_, index) => {
+      const range = [index * segmentBytes, (index + 1) * segmentBytes];
+      return { now: cells.subarray(...range), was: copy.subarray(...range), changed: false };
+    });
     this.#places = new Int32Array(contentsBytes / StoreLimit.blockBytes).fill(UNREAD);
-    this.#entries = new Int32Array(this.#places.length * ENTRY_WORDS);
   }
 
   /** False if a block is damaged. */
   read(): boolean {
-    const { map } = this.#store as Partial<Journal>;
+    const { map, segmentBytes = 0 } = this.#store;
     if (!map) return this.#store.read(0, this.contents, 0, this.contents.length);
-    for (let block = 0; block < this.#places.length; block++) {
+    const places = this.#places;
+    const segmentWords = segmentBytes / Format.wordBytes;
+    for (const segment of this.#segments) segment.changed = Buffer.compare(segment.now, segment.was) !== 0;
+    let whole = true;
+    for (let block = 0; block < places.length; block++) {
       const place = map[block];
-      if (this.#isUnchanged(block, place)) continue;
+      const changed = this.#segments[(place / segmentWords) | 0]?.changed ?? true;
+      if (place === places[block] && (!changed || this.#isAsItWas(place))) continue;
       const address = block * StoreLimit.blockBytes;
-      this.#places[block] = UNREAD;
-      if (!this.#store.read(address, this.contents, address, StoreLimit.blockBytes)) return false;
-      this.#places[block] = place;
-      this.#entries.set(this.#words.subarray(place, place + ENTRY_WORDS), block * ENTRY_WORDS);
+      places[block] = this.#store.read(address, this.contents, address, StoreLimit.blockBytes) ? place : UNREAD;
+      whole &&= places[block] !== UNREAD;
     }
-    return true;
+    for (const { now, was, changed } of this.#segments) if (changed) was.set(now);
+    return whole;
   }
 
-  #isUnchanged(block: number, place: number): boolean {
-    if (place !== this.#places[block]) return false;
-    if (place === 0) return true;
-    const words = this.#words;
-    const entries = this.#entries;
-    const start = block * ENTRY_WORDS;
-    for (let word = 0; word < ENTRY_WORDS; word++) if (words[place + word] !== entries[start + word]) return false;
+  #isAsItWas(place: number): boolean {
+    const now = this.#now;
+    const was = this.#was;
+    for (let word = place; place > 0 && word < place + ENTRY_WORDS; word++) if (now[word] !== was[word]) return false;
     return true;
   }
 }

@@ -33,7 +33,9 @@ const LAST_OPERATIONS = 3;
 const CUT_SEEDS = 10_000;
 
 export class Explorer {
-  readonly #ways: Way[];
+  readonly #before: Way;
+  /** The ways of cutting an operation once it has started. */
+  readonly #inside: Way[];
   /** Each scenario and start tears other bits. */
   readonly #salt: number;
 
@@ -43,7 +45,7 @@ export class Explorer {
     private readonly listener: Listener,
   ) {
     const { lab, subject } = experiment;
-    this.#ways = waysOf(lab.memory.medium);
+    [this.#before, ...this.#inside] = waysOf(lab.memory.medium);
     this.#salt = crc32(`${subject.name}/${lab.start}/${lab.setting.seed}`);
   }
 
@@ -51,71 +53,64 @@ export class Explorer {
     const { experiment, effort } = this;
     const { tape, brink } = experiment;
     const isMine = (number: number): boolean => number % part.count === part.index;
-    this.#sweep(tape, brink, isMine, (number, operation, way) => {
-      const steps = [this.#step(operation, way, this.#salt + number, 0)];
-      const cutting = this.#cut(tape, steps, effort.depth > 1);
-      if (cutting.finding.outcome !== 'violation') this.#cutRecovery(steps[0], number, cutting);
+    // After one operation is before the next, so only the first has a cut before it.
+    const points = tape.flatMap((_, index) => this.#inside.map((way) => ({ operation: index + 1, way })));
+    if (tape.length > 0) points.unshift({ operation: 1, way: this.#before });
+    const steps = points.map(({ operation, way }, number) => this.#step(operation, way, this.#salt + number, 0));
+    const numbers = new Map(steps.flatMap((step, number) => (isMine(number) ? [[step, number]] : [])));
+    this.#sweep(tape, brink, numbers.keys(), (step) => {
+      const cutting = this.#cut(tape, [step], effort.depth > 1);
+      if (cutting.finding.outcome === 'violation') return;
+      const seconds = this.#secondSteps(step, numbers.get(step) as number, cutting);
+      this.#sweep(cutting.recovery, cutting.left, seconds, (second) =>
+        this.#cut(cutting.recovery, [step, second], false),
+      );
     });
     for (let sample = 0; effort.depth > 2 && tape.length > 0 && sample < effort.samples; sample++) {
       if (isMine(sample)) this.#chain(new SeededRandom(this.#salt + sample));
     }
   }
 
-  /** Visits the wanted cut points of a tape in the order of time, each with the memory as it is just before. */
-  #sweep(
-    tape: Tape,
-    start: Snapshot,
-    wanted: (number: number, operation: number, wayIndex: number) => boolean,
-    visit: (number: number, operation: number, way: Way) => void,
-  ): void {
+  /** Visits steps that come in the order of time, each with the memory as it is just before its operation. */
+  #sweep(tape: Tape, start: Snapshot, steps: Iterable<Step>, visit: (step: Step) => void): void {
     const { memory } = this.experiment.lab;
-    memory.restore(start);
-    let number = 0;
-    for (const [index, operation] of tape.entries()) {
-      let before: Snapshot | undefined;
-      for (let wayIndex = index === 0 ? 0 : 1; wayIndex < this.#ways.length; wayIndex++, number++) {
-        if (!wanted(number, index + 1, wayIndex)) continue;
-        before ??= memory.snapshot();
-        visit(number, index + 1, this.#ways[wayIndex]);
-        memory.restore(before);
-      }
-      play(memory, operation);
+    let before = start;
+    let played = 0;
+    for (const step of steps) {
+      memory.restore(before);
+      while (played < step.operation - 1) play(memory, tape[played++]);
+      before = memory.snapshot();
+      visit(step);
     }
   }
 
-  #cutRecovery(first: Step, firstNumber: number, { recovery, left }: Cutting): void {
-    const { exhaustive } = this.effort;
+  *#secondSteps(first: Step, firstNumber: number, { recovery, left }: Cutting): Generator<Step> {
     const { tape, lab } = this.experiment;
-    const inTurn = this.#ways.length - 1;
-    const share = SECOND_CUTS / (tape.length * inTurn) / recovery.length;
-    const stride = lab.start === 'fresh' ? 1 : Math.ceil(1 / share);
-    const turn = scramble(firstNumber + first.seed);
-    const isInShare = (operation: number, wayIndex: number): boolean =>
-      (operation + firstNumber) % stride === 0 && (scramble(turn + operation) + wayIndex) % inTurn < Math.max(share, 1);
-    // A cut before the recovery's first operation is the first cut over again.
-    const wanted = (_: number, operation: number, wayIndex: number): boolean =>
-      wayIndex > 0 && (exhaustive || isInShare(operation, wayIndex));
-    this.#sweep(recovery, left, wanted, (number, operation, way) => {
-      const drifts = left.weakBits.length === 0 ? [0] : exhaustive ? [0, 1] : [scramble(turn + number) & 1];
-      const before = lab.memory.snapshot();
-      for (const flips of drifts) {
-        lab.memory.restore(before);
-        this.#cut(recovery, [first, this.#step(operation, way, turn + number, flips)], false);
+    const { exhaustive } = this.effort;
+    const ways = this.#inside;
+    const share = exhaustive ? ways.length : SECOND_CUTS / (tape.length * ways.length) / recovery.length;
+    const stride = lab.start === 'fresh' ? 1 : Math.max(Math.ceil(1 / share), 1);
+    for (let operation = 1 + (firstNumber % stride); operation <= recovery.length; operation += stride) {
+      const turn = scramble(scramble(firstNumber + first.seed) + operation);
+      for (let taken = 0; taken < Math.min(share, ways.length); taken++) {
+        const drifts = left.weakBits.length === 0 ? [0] : exhaustive ? [0, 1] : [scramble(turn - taken) & 1];
+        for (const flips of drifts)
+          yield this.#step(operation, ways[(turn + taken) % ways.length], turn + taken, flips);
       }
-    });
+    }
   }
 
   /** Its first two cuts only lead the way, and are not counted again. */
   #chain(random: SeededRandom): void {
     const { experiment } = this;
     const { memory } = experiment.lab;
-    const weakWays = this.#ways.filter(({ fault }) => isWeak(fault));
+    const weakWays = this.#inside.filter(({ fault }) => isWeak(fault));
     const steps: Step[] = [];
     let cutting: Omit<Cutting, 'finding'> = { recovery: experiment.tape, left: experiment.brink };
     while (steps.length < this.effort.depth && cutting.recovery.length > 0) {
       const tape = cutting.recovery;
       const operation = tape.length - random.below(Math.min(random.pick([LAST_OPERATIONS, tape.length]), tape.length));
-      const way = random.pick(random.pick([weakWays, this.#ways.slice(1)]));
+      const way = random.pick(random.pick([weakWays, this.#inside]));
       steps.push(this.#step(operation, way, random.next(), random.below(2 ** cutting.left.weakBits.length)));
       memory.restore(cutting.left);
       for (const earlier of tape.slice(0, operation - 1)) play(memory, earlier);
