@@ -1,4 +1,5 @@
 import { type Geometry, type Memory, MemoryByte } from '../interfaces/memory.ts';
+import { nodeBytes } from '../node/bytes.ts';
 import { InputError } from '../node/errors.ts';
 import { type Cut, FAULTS, MEDIA, type Medium, PowerCut, tearOperation, type WeakBit } from './faults.ts';
 import { SeededRandom } from './random.ts';
@@ -104,8 +105,7 @@ export class SimulatedMemory implements Memory {
 
   read(address: number, target: Uint8Array, offsetBytes: number, lengthBytes: number): boolean {
     this.#checkRange('read', address, target, offsetBytes, lengthBytes);
-    const cells = this.cells;
-    for (let index = 0; index < lengthBytes; index++) target[offsetBytes + index] = cells[address + index];
+    nodeBytes.copy(this.cells, address, target, offsetBytes, lengthBytes);
     return true;
   }
 
@@ -191,8 +191,7 @@ export class SimulatedMemory implements Memory {
   }
 
   protected overwrite(address: number, source: Uint8Array, offsetBytes: number, lengthBytes: number): void {
-    const cells = this.cells;
-    for (let at = 0; at < lengthBytes; at++) cells[address + at] = source[offsetBytes + at];
+    nodeBytes.copy(source, offsetBytes, this.cells, address, lengthBytes);
   }
 
   #pageOf(address: number): number {
@@ -229,14 +228,16 @@ export class SimulatedMemory implements Memory {
   }
 
   #checkErased(address: number, lengthBytes: number): void {
-    for (let at = address; at < address + lengthBytes; at += WORD_BYTES) {
-      if (this.programmed[at / WORD_BYTES]) throw new MemoryMisuse(`the word at ${at} is programmed twice`);
-    }
+    if (nodeBytes.isFilled(this.programmed, address / WORD_BYTES, lengthBytes / WORD_BYTES, 0)) return;
+    throw new MemoryMisuse(
+      `the word at ${this.programmed.indexOf(1, address / WORD_BYTES) * WORD_BYTES} is programmed twice`,
+    );
   }
 
   #complete(address: number, source: Uint8Array, offset: number, length: number, onlyClearsBits: boolean): void {
     const cells = this.cells;
-    if (onlyClearsBits) for (let at = 0; at < length; at++) cells[address + at] &= source[offset + at];
+    const keepsOldBits = onlyClearsBits && !nodeBytes.isFilled(cells, address, length, MemoryByte.erased);
+    if (keepsOldBits) for (let at = 0; at < length; at++) cells[address + at] &= source[offset + at];
     else if (length === source.length) cells.set(source, address);
     else this.overwrite(address, source, offset, length);
     if (this.medium === 'nor') {

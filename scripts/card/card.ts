@@ -111,9 +111,7 @@ export class Card {
   transmit(command: Uint8Array): Uint8Array {
     this.#needPower();
     const responder = this.responder;
-    responder.command.set(
-      command.length > responder.command.length ? command.subarray(0, responder.command.length) : command,
-    );
+    nodeBytes.copy(command, 0, responder.command, 0, Math.min(command.length, responder.command.length));
     // A simulated cut leaves through here as an exception, and the card is then off.
     this.#powered = false;
     const lengthBytes = responder.process(command.length);
