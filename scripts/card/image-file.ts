@@ -1,8 +1,9 @@
 // Image files on disk. The lock is the system's own, so it ends with the process that holds it.
-import { randomUUID } from 'node:crypto';
+
 import * as fs from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
+import { nodeCrypto } from '../../hal/node/crypto.ts';
 import { fileError, InputError } from '../../hal/node/errors.ts';
 import { decodeImage, encodeImage, type Image, MOST_IMAGE_BYTES } from './image-format.ts';
 
@@ -89,7 +90,7 @@ export function writeImage(path: string, image: Image, force: boolean): void {
     if (!force) refuseExisting(path);
     const replaces = fs.existsSync(path);
     const target = replaces ? fs.realpathSync(path) : path;
-    draft = join(dirname(target), `.refcos-${randomUUID()}.tmp`);
+    draft = join(dirname(target), `.refcos-${nodeCrypto().randomUUID()}.tmp`);
     fs.writeFileSync(draft, encodeImage(image), { mode: OWNER_ONLY, flag: 'wx', flush: true });
     if (replaces && force) moveOver(draft, target);
     else moveToNew(draft, target);

@@ -1,4 +1,4 @@
-import { createHash, randomFillSync } from 'node:crypto';
+import { nodeCrypto } from '../../hal/node/crypto.ts';
 
 /** Keys for a card's random generator, one for each boot: from the system, or repeatable from a number. */
 export class Seeds {
@@ -8,10 +8,11 @@ export class Seeds {
   constructor(public number: number | undefined) {}
 
   fill(target: Uint8Array): void {
-    if (this.number === undefined) randomFillSync(target);
+    if (this.number === undefined) nodeCrypto().randomFillSync(target);
     else
       target.set(
-        createHash('sha256')
+        nodeCrypto()
+          .createHash('sha256')
           .update(`${this.number} ${this.drawn++}`)
           .digest()
           .subarray(0, target.length),

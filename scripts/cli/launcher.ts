@@ -1,5 +1,6 @@
 #!/usr/bin/env node
-// The command line is one CommonJS file, which loads in a fraction of the time that many ES modules take.
-import { createRequire } from 'node:module';
+import { compileCommands, loadCommands, readCodeCache } from './code-cache.ts';
 
-createRequire(import.meta.url)('./cli.cjs');
+// Options for Node itself, such as --inspect, want a module that it knows, with its source map.
+if (process.execArgv.length > 0 || process.sourceMapsEnabled) loadCommands();
+else loadCommands(compileCommands(readCodeCache()));

@@ -75,7 +75,7 @@ function jobsOf(results: readonly ScenarioResult[], { shard, exhaustive }: TearO
 type Work = (run: (job: Job) => Promise<ScenarioResult>) => Promise<void>;
 
 async function inWorkers(plan: Plan, count: number, work: Work): Promise<void> {
-  const path = packagePath('dist', 'tear.worker.js');
+  const path = packagePath('dist', 'tear.worker.mjs');
   const workers = Array.from({ length: count }, () => new Worker(path, { workerData: plan, execArgv: [] }));
   const runOn =
     (worker: Worker) =>

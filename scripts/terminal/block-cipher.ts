@@ -1,5 +1,5 @@
 // OpenSSL's ciphers, so that the terminal shares no cryptography with the card.
-import { createCipheriv, createDecipheriv } from 'node:crypto';
+import { nodeCrypto } from '../../hal/node/crypto.ts';
 import type { Profile } from '../issuer/profile.ts';
 import { join } from './octets.ts';
 
@@ -16,19 +16,27 @@ function wholeKey(key: Uint8Array): Uint8Array {
 
 /** ECB keeps no state between whole blocks, so the function may be called any number of times. */
 export function encryptor(algorithm: Algorithm, key: Uint8Array): BlockFunction {
-  const cipher = createCipheriv(`${CIPHER_NAMES[algorithm]}-ecb`, wholeKey(key), null).setAutoPadding(false);
+  const cipher = nodeCrypto()
+    .createCipheriv(`${CIPHER_NAMES[algorithm]}-ecb`, wholeKey(key), null)
+    .setAutoPadding(false);
   return (blocks) => new Uint8Array(cipher.update(blocks));
 }
 
 export function decryptor(algorithm: Algorithm, key: Uint8Array): BlockFunction {
-  const cipher = createDecipheriv(`${CIPHER_NAMES[algorithm]}-ecb`, wholeKey(key), null).setAutoPadding(false);
+  const cipher = nodeCrypto()
+    .createDecipheriv(`${CIPHER_NAMES[algorithm]}-ecb`, wholeKey(key), null)
+    .setAutoPadding(false);
   return (blocks) => new Uint8Array(cipher.update(blocks));
 }
 
 /** The last block of CBC with a zero IV. */
 export function lastCbcBlock(algorithm: Algorithm, key: Uint8Array, blocks: Uint8Array): Uint8Array {
   const blockBytes = BLOCK_BYTES[algorithm];
-  const cipher = createCipheriv(`${CIPHER_NAMES[algorithm]}-cbc`, wholeKey(key), new Uint8Array(blockBytes));
+  const cipher = nodeCrypto().createCipheriv(
+    `${CIPHER_NAMES[algorithm]}-cbc`,
+    wholeKey(key),
+    new Uint8Array(blockBytes),
+  );
   return new Uint8Array(cipher.setAutoPadding(false).update(blocks).subarray(-blockBytes));
 }
 

@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { nodeCrypto } from '../../hal/node/crypto.ts';
 import { InputError } from '../../hal/node/errors.ts';
 import { fromHex } from '../../hal/node/hex.ts';
 import type { Key } from '../issuer/profile.ts';
@@ -12,7 +12,7 @@ export type RootKeys = Readonly<Record<string, string>>;
 export function rootKey(key: Key, version: number, keys: RootKeys = {}): Uint8Array {
   const entry = [`${key.name}/${version}`, key.name].find((name) => Object.hasOwn(keys, name));
   if (entry === undefined) {
-    const digest = createHash('sha256').update(`refcos test key ${key.name} ${version}`).digest();
+    const digest = nodeCrypto().createHash('sha256').update(`refcos test key ${key.name} ${version}`).digest();
     return Uint8Array.from(digest.subarray(0, key.lengthBytes));
   }
   const hex = keys[entry];

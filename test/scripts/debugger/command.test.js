@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { readdirSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { SourceMap } from 'node:module';
 import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -74,15 +74,17 @@ test('--replay shows counters that a cut has scrambled', (t) => {
 });
 
 test("the build's source maps lead from the card's code to its TypeScript", (t) => {
-  const scripts = readdirSync(dirname(CLI), { recursive: true }).filter((name) => name.endsWith('.js'));
-  const declaresIt = (line) => line.startsWith('function processCommand(');
-  const found = scripts.flatMap((name) => {
-    const path = join(dirname(CLI), name);
-    const line = readFileSync(path, 'utf8').split('\n').findIndex(declaresIt);
-    return line < 0 ? [] : [new SourceMap(JSON.parse(readFileSync(`${path}.map`, 'utf8'))).findEntry(line, 0)];
-  });
-  t.regex(found[0].originalSource, /cos\/card\.ts$/);
-  t.regex(readFileSync(packagePath('cos', 'card.ts'), 'utf8').split('\n')[found[0].originalLine], /processCommand/);
+  const path = join(dirname(CLI), 'commands.js');
+  const code = readFileSync(path, 'utf8');
+  const before = code.slice(0, code.indexOf('function processCommand(')).split('\n');
+  const map = new SourceMap(JSON.parse(readFileSync(`${path}.map`, 'utf8')));
+  const found = map.findEntry(before.length - 1, before.at(-1).length);
+  t.regex(found.originalSource, /cos\/card\.ts$/);
+  t.regex(readFileSync(packagePath('cos', 'card.ts'), 'utf8').split('\n')[found.originalLine], /processCommand/);
+  t.is(
+    refcos(['apdu', 'health', '--raw'], { input: '00', env: { NODE_OPTIONS: '--enable-source-maps' } }).stdout,
+    '6700\n',
+  );
 });
 
 testWithPackages('tmux')('in a terminal, the prompt completes, recalls, repeats and outlives Ctrl-C', async (t) => {
