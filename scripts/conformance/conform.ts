@@ -12,6 +12,7 @@ import { cardFactor } from '../terminal/card-factor.ts';
 import type { RootKeys } from '../terminal/root-keys.ts';
 import { Sam } from '../terminal/sam.ts';
 import { holdsTheKeys } from './checks/authentication.ts';
+import { findBlocks } from './checks/blocking.ts';
 import { readContents } from './contents.ts';
 import { HEALTH_SUITE } from './health/suite.ts';
 import { Failure } from './probe.ts';
@@ -67,6 +68,7 @@ class Run {
     const atr = await session.powerCycle();
     // A card that only claims to be renewable must show that before anything harms it.
     await this.renew?.();
+    this.warnings.push(...(await findBlocks(session)));
     try {
       session.samOrCause = await this.#samFor(atr);
     } catch (error) {
@@ -91,6 +93,11 @@ class Run {
       apdus: this.session.apdus - startApdus,
       seconds: secondsSince(startMs),
     };
+  }
+
+  finish(): void {
+    const refused = this.session.refusedKeys.join(', ');
+    if (refused) this.warnings.push(`the card has refused ${refused}; if it holds other keys, give them with --keys`);
   }
 
   async #checkSecrets(): Promise<void> {
@@ -172,6 +179,7 @@ export async function conform(card: Card | Target, options: ConformOptions = {})
     // A card in this process answers without leaving the microtask queue, which would starve signals and timers.
     await new Promise(setImmediate);
   }
+  run.finish();
   const clauses = [...new Set(selected.map(({ clause }) => clause))].map((clause) => {
     const steps = selected.flatMap((planned) => (planned.clause === clause ? (results.get(planned) ?? []) : []));
     return { id: clause.id, title: clause.title, verdict: verdictOf(steps), steps };

@@ -104,7 +104,7 @@ export function binaryChange(file: ElementaryFile, before: Contents, offset: num
   return { file, access: file.write, command: apdus.updateBinary(offset, data), before, after: [after] };
 }
 
-export function recordChange(file: ElementaryFile, before: Contents, record: number, data: Uint8Array): Change {
+function recordChange(file: ElementaryFile, before: Contents, record: number, data: Uint8Array): Change {
   const after = before.with(record - 1, data);
   return { file, access: file.write, command: apdus.updateRecord(record, data), before, after };
 }

@@ -48,6 +48,8 @@ export class Session extends Probe {
   samOrCause: Sam | Failure | undefined;
   /** Set when the keys are not the card's: then none is tried. */
   keysRefused: string | undefined;
+  /** Those that were blocked before the first step, and so are not the suite's to unblock. */
+  readonly blockedAtStart = new Set<Directory>();
   /** Run after the step, last first, whatever its verdict. */
   putBacks: PutBack[] = [];
   /** Ends the step at its next command. */
@@ -76,6 +78,11 @@ export class Session extends Probe {
   get sam(): Sam {
     if (this.samOrCause instanceof Failure) throw this.samOrCause;
     return this.samOrCause as Sam;
+  }
+
+  /** Those under which the card has refused a right cryptogram or MAC. */
+  get refusedKeys(): string[] {
+    return [...this.#refusedSecrets].filter((secret) => secret !== PIN);
   }
 
   /** Each step sends the same bytes whether it runs alone or among others. */
@@ -113,7 +120,7 @@ export class Session extends Probe {
     const { status } = response;
     const counted = triesLeft(status) !== undefined || status === Status.secureMessagingWrong;
     const secret = counted && !accepts(expected, status) ? this.#secretIn.get(command) : undefined;
-    if (secret && this.#sparesTries) this.#refusedSecrets.add(secret);
+    if (secret) this.#refusedSecrets.add(secret);
     return this.judge(check, response, expected);
   }
 
@@ -212,7 +219,7 @@ export class Session extends Probe {
     const tries = this.#rights.has(PIN) ? undefined : await this.pinTries();
     if (tries === undefined) return;
     if (this.pin === '') throw new Skip('it needs the PIN; give it with --pin');
-    if (this.#refusedSecrets.has(PIN)) throw new Skip('the card has refused the PIN; give the right one with --pin');
+    if (this.#spares(PIN)) throw new Skip('the card has refused the PIN; give the right one with --pin');
     if (this.#sparesTries && tries === 1) throw new Skip('the PIN has one try left, which is not risked');
     const command = apdus.verify(this.pin);
     this.#secretIn.set(command, PIN);
@@ -238,10 +245,13 @@ export class Session extends Probe {
     return secured;
   }
 
+  #spares(secret: string): boolean {
+    return this.#sparesTries && this.#refusedSecrets.has(secret);
+  }
+
   #allow(keyName: string): void {
     if (this.keysRefused) throw new Skip(this.keysRefused);
-    if (this.#refusedSecrets.has(keyName))
-      throw new Skip(`the card has refused ${keyName}, so no more tries are spent`);
+    if (this.#spares(keyName)) throw new Skip(`the card has refused ${keyName}, so no more tries are spent`);
   }
 
   #leave(): void {

@@ -1,8 +1,8 @@
 // The commands that carry only a MAC and need one key: what they must refuse, and what a block does to other commands.
 import type { Directory, Key } from '../../issuer/profile.ts';
 import * as apdus from '../../terminal/apdus.ts';
-import { Status } from '../../terminal/status.ts';
-import type { Expected } from '../probe.ts';
+import { describeStatus, Status } from '../../terminal/status.ts';
+import { type Expected, Failure } from '../probe.ts';
 import type { Protection, Session } from '../session.ts';
 import type { Step } from '../suite.ts';
 import { corrupt } from '../variation.ts';
@@ -109,4 +109,22 @@ export async function blockCard(session: Session): Promise<void> {
   await sendOrder(session, await cardBlockOrder(session));
   await session.powerCycle();
   await session.expect('select the MF of the blocked card', byFid({ fid: 0x3f00 }), Status.cardBlocked);
+}
+
+/** Fills `blockedAtStart`. Resolves to a warning for each block, which would else show only as a flood of failures. */
+export async function findBlocks(session: Session): Promise<string[]> {
+  const blocks = [Status.fileInvalidated, Status.applicationBlocked, Status.cardBlocked].map(describeStatus);
+  const warnings = new Set<string>();
+  for (const directory of session.profile.directories) {
+    try {
+      await session.enter(directory);
+    } catch (error) {
+      if (!(error instanceof Failure)) throw error;
+      const { check, received } = error.evidence;
+      if (!blocks.includes(received)) break;
+      session.blockedAtStart.add(directory);
+      warnings.add(`before the first step, "${check}" gave ${received}; test a card on which nothing is blocked`);
+    }
+  }
+  return [...warnings];
 }

@@ -33,6 +33,7 @@ export async function expectState(session: Session, directory: Directory, state:
 
 /** Has the application unblocked after the step, if it is blocked then. */
 export function keepUnblocked(session: Session, directory: Directory): void {
+  if (session.blockedAtStart.has(directory)) return;
   session.putBacks.push({
     what: `${directory.name} to its unblocked state`,
     async run(): Promise<void> {

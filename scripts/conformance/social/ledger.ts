@@ -16,7 +16,7 @@ import type { Session } from '../session.ts';
 import { required } from '../suite.ts';
 
 export const KINDS: readonly TransactionKind[] = ['load', 'purchase'];
-export const TERMINAL = fromHex('000000123456');
+const TERMINAL = fromHex('000000123456');
 const SEQUENCE = 0x01020304;
 const YEAR_OF_A_NEW_CARD = '2024';
 

@@ -5,7 +5,8 @@ import { toHex } from '../../../hal/node/hex.ts';
 import { Card } from '../../../scripts/card/card.ts';
 import { conform, SUITES } from '../../../scripts/conformance/conform.ts';
 import { selectSteps } from '../../../scripts/conformance/selection.ts';
-import { getChallenge, Instruction } from '../../../scripts/terminal/apdus.ts';
+import { applicationBlock, cardBlock, getChallenge, Instruction } from '../../../scripts/terminal/apdus.ts';
+import { Terminal } from '../../../scripts/terminal/terminal.ts';
 import { LinkError } from '../../../transport/link.ts';
 import { withRenewal } from '../../../transport/renewal.ts';
 import { after, on } from './faults.js';
@@ -55,6 +56,34 @@ test.serial('a key that the card refuses is tried once', async (t) => {
   t.deepEqual(idsOf(report, 'failed'), ['6.4.1.3']);
   t.regex(stepsOf(report)[0].failure.received, /^63CE/);
   t.regex(stepsOf(report)[1].reason, /refused RK1_DF01/);
+});
+
+test.serial('a refused key is named in a warning, also where no try needs sparing', async (t) => {
+  const card = Card.create('health', { keys: { UK1_DF01: '01'.repeat(16), STK_DF02: '02'.repeat(16) } });
+  const report = await conform(card, { only: ['6.4.1.4', '6.4.1.6', '6.4.2.4-1'] });
+  t.is(report.failed, 3);
+  t.deepEqual(report.warnings, [
+    'the card has refused UK1_DF01, STK_DF02; if it holds other keys, give them with --keys',
+  ]);
+});
+
+test.serial('what was blocked before the run is named once, and stays blocked', async (t) => {
+  const cases = [
+    ['DF01', 'LK_DF01', 'STK_DF01', applicationBlock(false), /"select DF01" gave 6283/],
+    ['MF', 'BK_MF', 'STK_MF', cardBlock(), /"select MF" gave 6A81/],
+  ];
+  for (const [directory, right, messaging, command, warning] of cases) {
+    const card = newCard('health');
+    const terminal = await Terminal.connect(card.link, card.profile);
+    await terminal.select(directory);
+    await terminal.authenticate(right);
+    await terminal.send(terminal.sam.secure(command, messaging, await terminal.challenge(), 'mac'));
+    const before = card.contents();
+    const { warnings } = await conform(physical(card), { only: ['6.4.2.1', '6.4.2.2', '6.4.3.4'] });
+    t.is(warnings.length, 1);
+    t.regex(warnings[0], warning);
+    t.deepEqual(card.contents(), before);
+  }
 });
 
 test.serial('a PIN is never guessed, and a wrong one is tried once and not shown', async (t) => {
