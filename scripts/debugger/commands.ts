@@ -110,14 +110,7 @@ function save(session: Session, words: readonly string[]): void {
 
 function help(session: Session, [name]: readonly string[]): void {
   const named = name === undefined ? undefined : findCommand(name);
-  if (name !== undefined && !named) {
-    throw new InputError(
-      `no command "${name}"${suggestion(
-        name,
-        COMMANDS.map((known) => known.name),
-      )}`,
-    );
-  }
+  if (name !== undefined && !named) throw unknownCommand(name);
   const rows = (named ? [named] : COMMANDS).map((command) => [`${command.name} ${command.usage}`, command.help]);
   session.print(showTable(named ? rows : [['HEX', 'send an APDU'], ...rows]));
   if (named?.name !== 'cut') return;
@@ -220,4 +213,9 @@ export const COMMANDS: readonly SessionCommand[] = [
 export function findCommand(typed: string): SessionCommand | undefined {
   const name = typed.normalize('NFKC').toLowerCase();
   return COMMANDS.find((command) => command.name === (ALIASES.get(name) ?? name));
+}
+
+export function unknownCommand(typed: string): InputError {
+  const names = COMMANDS.map(({ name }) => name);
+  return new InputError(`no command "${typed.slice(0, 40)}"${suggestion(typed, names) || '; "help" lists them'}`);
 }

@@ -38,7 +38,7 @@ async function isLog(path: string): Promise<boolean> {
   return false;
 }
 
-export async function readAll<Item>(path: string, batches: AsyncIterable<Item[]>): Promise<Item[]> {
+async function readAll<Item>(path: string, batches: AsyncIterable<Item[]>): Promise<Item[]> {
   const items: Item[] = [];
   for await (const batch of batches) {
     for (const item of batch) items.push(item);

@@ -1,10 +1,10 @@
 import { InputError } from '../../hal/node/errors.ts';
 import type { Card } from '../card/card.ts';
 import { stageCut } from '../tearing/replay.ts';
+import { readWholeScript } from '../tearing/script-subjects.ts';
 import type { RootKeys } from '../terminal/root-keys.ts';
-import { readScript } from '../text/script.ts';
 import { Debugger } from './debugger.ts';
-import { checkIsFile, readAll } from './load.ts';
+import { checkIsFile } from './load.ts';
 import type { Input } from './machine.ts';
 import { Saver } from './saver.ts';
 import { type Output, Session } from './session.ts';
@@ -20,7 +20,7 @@ interface TearOptions {
 export async function openFailure(card: Card, id: string, options: TearOptions, output: Output): Promise<Session> {
   const path = options.script;
   if (path !== undefined) checkIsFile(path);
-  const script = path === undefined ? undefined : await readAll(path, readScript(path));
+  const script = path === undefined ? undefined : await readWholeScript(path);
   const { card: staged, title, command, steps } = await stageCut(card, id, { ...options, script });
   const target = new Debugger(staged, { keys: options.keys, takeOver: true });
   const boots = steps.map(({ flips }, index): Input => ({ kind: 'power-on', flips, cut: steps[index + 1] }));

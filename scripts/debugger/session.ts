@@ -3,8 +3,7 @@ import { InputError } from '../../hal/node/errors.ts';
 import { parseHex } from '../text/hex.ts';
 import { printable } from '../text/printable.ts';
 import { APDU_LIMIT_BYTES } from '../text/script.ts';
-import { suggestion } from '../text/suggest.ts';
-import { COMMANDS, findCommand, type SessionCommand } from './commands.ts';
+import { findCommand, type SessionCommand, unknownCommand } from './commands.ts';
 import type { Debugger, Stop } from './debugger.ts';
 import { count } from './events.ts';
 import type { Saver } from './saver.ts';
@@ -82,13 +81,7 @@ export class Session {
       checkWordCount(command, words.length);
       return (await command.queue(this, words)) !== false;
     }
-    if (!looksLikeHex([name, ...words])) {
-      const hint = suggestion(
-        name,
-        COMMANDS.map((known) => known.name),
-      );
-      throw new InputError(`no command "${name.slice(0, 40)}"${hint || '; "help" lists them'}`);
-    }
+    if (!looksLikeHex([name, ...words])) throw unknownCommand(name);
     const apdu = parseHex([name, ...words].join(' '));
     if (apdu.length > APDU_LIMIT_BYTES) throw new InputError(`the APDU is longer than ${APDU_LIMIT_BYTES} bytes`);
     this.target.queue(apdu);

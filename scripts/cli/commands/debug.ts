@@ -6,9 +6,11 @@ import { Debugger } from '../../debugger/debugger.ts';
 import { runInteractive, runPiped } from '../../debugger/prompt.ts';
 import { Saver } from '../../debugger/saver.ts';
 import { type Output, Session } from '../../debugger/session.ts';
+import { toHalfWidth } from '../../text/hex.ts';
 import { examples, wholeNumber } from '../arguments.ts';
 import { ExitStatus } from '../exit-status.ts';
 import { type CardOptions, withCard } from '../open-card.ts';
+import { splitLinkName } from '../open-link.ts';
 
 interface Flags extends CardOptions {
   readonly medium?: Medium;
@@ -23,7 +25,7 @@ const OUTPUT: Output = {
 };
 
 function open(spec: string, flags: Flags): Promise<Session> {
-  if (/^(serial|pn532|pcsc|espruino):/i.test(spec)) {
+  if (splitLinkName(spec)) {
     throw new InputError(`${spec}: the debugger runs the card itself; give an image file or a profile`);
   }
   if (flags.replay === undefined && (flags.script ?? flags.pin) !== undefined) {
@@ -33,7 +35,8 @@ function open(spec: string, flags: Flags): Promise<Session> {
     if (!fresh && flags.medium) throw new InputError(`${spec}: an image has its own medium; leave out --medium`);
     if (flags.replay !== undefined) {
       const { openFailure } = await import('../../debugger/open-failure.ts');
-      return openFailure(emulated as Card, flags.replay, { keys, pin: flags.pin, script: flags.script }, OUTPUT);
+      const pin = flags.pin && toHalfWidth(flags.pin).trim();
+      return openFailure(emulated as Card, flags.replay, { keys, pin, script: flags.script }, OUTPUT);
     }
     return new Session(new Debugger(emulated as Card, { keys }), new Saver(fresh ? undefined : spec), OUTPUT);
   });
@@ -54,10 +57,13 @@ export function register(program: Command): void {
     .argument('<card>', 'an image file or a profile (a fresh card)')
     .option('--keys <file>', 'root keys in JSON, YAML or CSV (default: the public test keys)')
     .option('--seed <number>', 'make random numbers repeat from run to run', wholeNumber(0))
+    .addOption(new Option('--medium <medium>', "a fresh card's memory (default: eeprom)").choices(MEDIA))
     .addOption(
-      new Option('--medium <medium>', "a fresh card's memory (default: eeprom)").choices(MEDIA).conflicts('replay'),
+      new Option('--replay <id>', 'open a cut of "refcos tear" at the memory operation that it tears').conflicts([
+        'medium',
+        'seed',
+      ]),
     )
-    .option('--replay <id>', 'open a cut of "refcos tear" at the memory operation that it tears')
     .option('--script <file>', 'with --replay: the script that "refcos tear" was given')
     .option('--pin <digits>', 'with --replay: the PIN that "refcos tear" was given')
     .addHelpText('after', examples('refcos debug my.card', "printf '00A4000002DF09\\nwhy\\n' | refcos debug health"))

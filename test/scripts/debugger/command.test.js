@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { SourceMap } from 'node:module';
 import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -7,6 +7,7 @@ import test from 'ava';
 import { Card } from '../../../scripts/card/card.ts';
 import { Saver } from '../../../scripts/debugger/saver.ts';
 import { packagePath } from '../../../scripts/package-root.ts';
+import { changePin } from '../../../scripts/terminal/apdus.ts';
 import { CLI, refcos, scratchFolder, testWithPackages } from '../../support/environment.js';
 
 const debug = (args, ...lines) => refcos(['debug', ...args], { input: `${lines.join('\n')}\n` });
@@ -71,6 +72,20 @@ test('--replay shows how a card that writes in place loses data', (t) => {
 test('--replay shows counters that a cut has scrambled', (t) => {
   const { stdout } = debug(['health', '--replay', 'in-place/eeprom/wrong-key/fresh/0/1-page-3'], 'continue', 'state');
   t.regex(stdout, /DF01 blocked +damaged/);
+});
+
+test("--replay takes the campaign's script and PIN, and no seed of its own", (t) => {
+  const [image, script] = ['my.card', 'script.txt'].map((name) => join(scratchFolder(t), name));
+  const card = Card.create('social');
+  card.transmit(changePin('123456', '654321'));
+  card.save(image);
+  writeFileSync(script, '00A4000002DF04\n0020000003654321\n');
+  const replay = (scenario, ...flags) =>
+    debug([image, '--replay', `eeprom/${scenario}/fresh/0/2-prefix-1`, ...flags], 'continue');
+  t.regex(replay('line-2', '--script', script).stdout, /^00200000 on line 2.*VERIFY.*fails in memory operation 2/s);
+  t.regex(replay('change-pin', '--pin', '６５４３２１').stdout, /CHANGE PIN: the power fails in memory operation 2/);
+  t.regex(replay('change-pin').stderr, /^error: .*--pin/);
+  t.regex(replay('change-pin', '--seed', '1').stderr, /^error: .*cannot be used with option '--seed/);
 });
 
 test("the build's source maps lead from the card's code to its TypeScript", (t) => {
