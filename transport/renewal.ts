@@ -5,7 +5,7 @@ import { type Link, LinkError } from './link.ts';
 import { intercept } from './responders.ts';
 
 /** A proprietary class, an instruction that neither command set uses, and "RF" as P1 and P2. */
-export const RENEW_COMMAND: Uint8Array = fromHex('80FE524600');
+const RENEW_COMMAND: Uint8Array = fromHex('80FE524600');
 const DONE = fromHex('9000');
 
 /** Answers `RENEW_COMMAND` in front of the card, so also when it is blocked. `restore` puts its starting state back. */

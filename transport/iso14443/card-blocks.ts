@@ -137,7 +137,7 @@ function takeAcknowledgement(blocks: CardBlocks, pcb: number): number {
   return sendPart(blocks, blocks.lastOffset + blocks.lastBytes);
 }
 
-/** Whether the block is for this card (7.1.1.2). If so, the answer will carry a CID as the block does. */
+/** Whether the block is for this card. If so, the answer will carry a CID as the block does. */
 export function takeAddress(blocks: CardBlocks, frame: Uint8Array, lengthBytes: number): boolean {
   const cidBytes = frame[0] & PcbFlag.cid ? 1 : 0;
   if (lengthBytes <= cidBytes || (cidBytes ? frame[1] & 0x3f : 0) !== blocks.cid) return false;

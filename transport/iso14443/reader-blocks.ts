@@ -38,7 +38,7 @@ async function step(front: FrameFrontEnd, session: Session, block: Block): Promi
   for (let tries = 0, timeRequests = 0; tries < 2 * TRIES && timeRequests < MOST_TIME_REQUESTS; ) {
     const answer = await transceiveBlock(front, session, next);
     if (answer?.pcb === Pcb.wtx && answer.information.length === 1) {
-      next = { pcb: Pcb.wtx, information: Uint8Array.of(answer.information[0] & 0x3f) }; // Rule 3.
+      next = { pcb: Pcb.wtx, information: Uint8Array.of(answer.information[0] & 0x3f) };
       timeRequests++;
       continue;
     }
@@ -46,7 +46,7 @@ async function step(front: FrameFrontEnd, session: Session, block: Block): Promi
       session.blockNumber ^= 1; // Rule B.
       return answer;
     }
-    // Rules 5 and 6 repeat the block; rule 4 asks the card to repeat its own.
+    // Repeats its own block, or asks the card to repeat its block (rules 4 and 5).
     const repeats = cardIsChaining || answer?.pcb === (Pcb.ack | (number ^ 1));
     next = repeats ? block : { pcb: Pcb.nak | number, information: NOTHING };
     tries++;
@@ -78,7 +78,7 @@ export async function exchangeBlocks(front: FrameFrontEnd, session: Session, com
 /** Halts the card. Resolves to whether it confirmed that. */
 export async function deselectCard(front: FrameFrontEnd, session: Session): Promise<boolean> {
   for (let tries = 0; tries < TRIES; tries++) {
-    const answer = await transceiveBlock(front, session, { pcb: Pcb.deselect, information: NOTHING }); // Rule 8.
+    const answer = await transceiveBlock(front, session, { pcb: Pcb.deselect, information: NOTHING });
     if (answer?.pcb === Pcb.deselect) return true;
   }
   return false;
