@@ -56,7 +56,9 @@ async function vpcdCard(card: Card | Link, options: ServeOptions): Promise<VpcdC
 export async function serve(card: Card | Link, place: ServePlace, options: ServeOptions): Promise<void> {
   const ports = PORT_NAMES.filter((name) => place[name] !== undefined);
   if (ports.length + Number(place.vpcd !== undefined) !== 1) {
-    throw new InputError('name one place to serve the card: --vpcd, --serial PORT or --pn532 PORT');
+    throw new InputError(
+      'name one place to serve the card: --vpcd, --serial PORT, --pn532 PORT or --pn532-simulator PORT',
+    );
   }
   const serving = { signal: options.signal, onStatus: (line: string): void => options.onStatus?.(line) };
   if (place.vpcd === undefined) {

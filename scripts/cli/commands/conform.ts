@@ -11,6 +11,7 @@ import { checkReportPath, writeReport } from '../../report/report-file.ts';
 import { toHalfWidth } from '../../text/hex.ts';
 import { examples } from '../arguments.ts';
 import { ExitStatus } from '../exit-status.ts';
+import { interruptedStatus, interruptible } from '../interruption.ts';
 import { addCardOptions, CARD_HELP, type CardOptions, type OpenedCard, withCard } from '../open-card.ts';
 import { type Progress, startProgress } from '../progress.ts';
 import { printJson } from '../terminal-options.ts';
@@ -25,9 +26,6 @@ interface Flags extends CardOptions {
   readonly renewable?: boolean;
 }
 
-/** As a shell reports a program that SIGINT ended. */
-const INTERRUPTED = 130;
-
 function addClauses(text: string, earlier: string[] = []): string[] {
   return [...earlier, ...text.split(/[,，、]/)];
 }
@@ -37,18 +35,15 @@ function targetOf({ emulated, link, profile }: OpenedCard, { renewable }: Flags)
   return { link: renewable ? withRenewal(link) : link, profile };
 }
 
-/** The first Ctrl-C lets the current step put back what it has changed. The second ends the program. */
-async function runSuite(card: OpenedCard, flags: Flags, interruption: AbortController): Promise<ConformanceReport> {
-  const interrupt = (): void => interruption.abort();
+async function runSuite(card: OpenedCard, flags: Flags, signal: AbortSignal): Promise<ConformanceReport> {
   let progress: Progress | undefined;
-  process.once('SIGINT', interrupt);
   try {
     return await conform(targetOf(card, flags), {
       only: flags.only,
       keys: card.keys,
       pin: flags.pin && toHalfWidth(flags.pin).trim(),
       destructive: flags.destructive,
-      signal: interruption.signal,
+      signal,
       onProgress(done, total): void {
         progress ??= startProgress('steps', total);
         progress.update(done);
@@ -56,7 +51,6 @@ async function runSuite(card: OpenedCard, flags: Flags, interruption: AbortContr
     });
   } finally {
     progress?.stop();
-    process.off('SIGINT', interrupt);
   }
 }
 
@@ -69,13 +63,15 @@ function checkReportPaths({ junit, html }: Flags): void {
 async function run(spec: string, flags: Flags): Promise<void> {
   checkReportPaths(flags);
   const interruption = new AbortController();
-  const report = await withCard(spec, { ...flags, copy: true }, (card) => runSuite(card, flags, interruption));
+  const report = await withCard(spec, { ...flags, copy: true }, (card) =>
+    interruptible(interruption, () => runSuite(card, flags, interruption.signal)),
+  );
   const colour = process.stdout.isTTY && process.stdout.hasColors();
   if (flags.json) printJson(report);
   else process.stdout.write(textReport(report, { everyStep: flags.only !== undefined, colour }));
   if (flags.html) writeReport(flags.html, htmlReport(report));
   if (flags.junit) writeReport(flags.junit, (await import('../../conformance/reports/junit.ts')).junitReport(report));
-  if (interruption.signal.aborted) process.exitCode = INTERRUPTED;
+  if (interruption.signal.aborted) process.exitCode = interruptedStatus(interruption.signal);
   else if (report.failed > 0) process.exitCode = ExitStatus.cardFailed;
   else if (report.passed === 0) throw new InputError('no step could run; the report gives the reasons');
 }

@@ -6,6 +6,7 @@ import { type ServePlace, serve } from '../../serving/serve.ts';
 import { Trace } from '../../serving/trace.ts';
 import { printable } from '../../text/printable.ts';
 import { examples } from '../arguments.ts';
+import { interruptible } from '../interruption.ts';
 import { type AnyCard, addCardOptions, type CardOptions, withAnyCard } from '../open-card.ts';
 
 interface ServeFlags extends CardOptions, ServePlace {
@@ -18,22 +19,22 @@ function startTrace({ profile }: AnyCard): Trace {
   return new Trace(profile, (text) => void process.stdout.write(text));
 }
 
-function servingOptions(changesLast: boolean): ServingOptions {
-  const stop = new AbortController();
-  for (const name of ['SIGINT', 'SIGTERM']) process.once(name, () => stop.abort());
+function servingOptions(signal: AbortSignal, changesLast: boolean): ServingOptions {
   let note = changesLast ? '' : '; changes to this card end with this command';
   const onStatus = (line: string): void => {
     console.error(printable(line + note));
     note = '';
   };
-  return { signal: stop.signal, onStatus };
+  return { signal, onStatus };
 }
 
 function run(spec: string, flags: ServeFlags): Promise<void> {
   const { renewable } = flags;
   return withAnyCard(spec, { ...flags, copy: renewable, identifies: flags.trace ?? false }, (card) => {
     const trace = flags.trace ? startTrace(card) : undefined;
-    return serve(card.emulated ?? card.link, flags, { ...servingOptions(!card.fresh && !renewable), renewable, trace });
+    const stop = new AbortController();
+    const options = { ...servingOptions(stop.signal, !card.fresh && !renewable), renewable, trace };
+    return interruptible(stop, () => serve(card.emulated ?? card.link, flags, options));
   });
 }
 

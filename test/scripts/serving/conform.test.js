@@ -1,7 +1,10 @@
 // `conform` gives a served card the verdicts that it gives the same card in its own process.
-import { testWithPackages } from '../../support/environment.js';
+import { join } from 'node:path';
+import { Card } from '../../../scripts/card/card.ts';
+import { openImage } from '../../../scripts/card/open-image.ts';
+import { scratchFolder, testWithPackages } from '../../support/environment.js';
 import { testWithPcscd } from '../../support/pcscd.js';
-import { servedOnPcsc, servedOnSerial, startRefcos } from '../../support/served.js';
+import { interrupt, servedOnPcsc, servedOnSerial, startRefcos } from '../../support/served.js';
 import { servedOnPn532 } from '../../transport/pn532/bench.js';
 
 const FUZZ_SCALE = Number(process.env.FUZZ_SCALE ?? 1);
@@ -38,4 +41,24 @@ for (const profile of Object.keys(QUICK)) {
       t.log(`${verdicts(linked).length} of ${inProcess.length} steps ran`);
     });
   }
+}
+
+for (const [signal, expectedStatus] of Object.entries({ SIGINT: 130, SIGTERM: 143 })) {
+  testWithPackages('socat')(`after ${signal}, conform puts the card back and still reports`, async (t) => {
+    const image = join(scratchFolder(t), 'card.img');
+    const card = Card.create('health');
+    card.save(image);
+    const { spec, server } = await servedOnSerial(t, image, '--trace');
+    const run = startRefcos(t, 'conform', spec, '--only', '6.4.2.10-1');
+    let trace = '';
+    server.child.stdout.on('data', (text) => {
+      trace += text;
+      if (!run.child.killed && trace.includes('UPDATE BINARY')) run.child.kill(signal);
+    });
+    const { status, stdout } = await run.ended;
+    await interrupt(server);
+    t.is(status, expectedStatus);
+    t.regex(stdout, /the run was interrupted/);
+    t.deepEqual(openImage(image, { copy: true }).contents(), card.contents());
+  });
 }
