@@ -5,6 +5,7 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { nodeCrypto } from '../../hal/node/crypto.ts';
 import { fileError, InputError } from '../../hal/node/errors.ts';
+import { IMAGE_SIGNATURE } from '../text/decode.ts';
 import { decodeImage, encodeImage, type Image, MOST_IMAGE_BYTES } from './image-format.ts';
 
 export interface LockedImage extends Image {
@@ -51,6 +52,21 @@ export function lockImage(path: string, writes: boolean): LockedImage {
   }
 }
 
+/** A pipe is left unread, and why a file cannot be read is left for its reader to say. */
+export function startsAsImage(path: string): boolean {
+  try {
+    const status = fs.statSync(path);
+    if (!status.isFile() || status.size > MOST_IMAGE_BYTES) return false;
+    return fs.readFileSync(path, 'latin1').startsWith(IMAGE_SIGNATURE);
+  } catch {
+    return false;
+  }
+}
+
+export function namesFolder(path: string): boolean {
+  return /[/\\]$/.test(path) || (fs.existsSync(path) && fs.statSync(path).isDirectory());
+}
+
 export function refuseExisting(path: string): void {
   if (fs.lstatSync(path, { throwIfNoEntry: false }))
     throw new InputError(`${path}: exists already; --force replaces it`);
@@ -87,6 +103,8 @@ function moveOver(draft: string, path: string): void {
 export function writeImage(path: string, image: Image, force: boolean): void {
   let draft: string | undefined;
   try {
+    if (path === '') throw new InputError('the name of the image is empty');
+    if (namesFolder(path)) throw new InputError(`${path}: is a folder; name the image, as in ${join(path, 'my.card')}`);
     if (!force) refuseExisting(path);
     const replaces = fs.existsSync(path);
     const target = replaces ? fs.realpathSync(path) : path;

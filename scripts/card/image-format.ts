@@ -3,6 +3,7 @@ import { Format, roundUp } from '../../cos/journal/layout.ts';
 import type { Geometry } from '../../hal/interfaces/memory.ts';
 import { nodeBytes } from '../../hal/node/bytes.ts';
 import { InputError } from '../../hal/node/errors.ts';
+import { IMAGE_SIGNATURE } from '../text/decode.ts';
 
 export interface Image {
   readonly profileSource: string;
@@ -10,7 +11,7 @@ export interface Image {
   readonly cells: Uint8Array;
 }
 
-const MAGIC = Buffer.from('\x89refcos\n', 'latin1');
+const MAGIC = Buffer.from(IMAGE_SIGNATURE, 'latin1');
 const VERSION = 1;
 const MOST_PROFILE_BYTES = 0x800000;
 /** The memory starts at a multiple of this, so that its pages and the disk's sectors line up. */

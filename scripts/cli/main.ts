@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
-import { InputError } from '../../hal/node/errors.ts';
+import { fileError, InputError } from '../../hal/node/errors.ts';
 import { packagePath } from '../package-root.ts';
 import { CardError } from '../terminal/card-error.ts';
 import { printable } from '../text/printable.ts';
@@ -33,11 +33,13 @@ function report(error: unknown): number {
   return error instanceof CardError ? ExitStatus.cardFailed : ExitStatus.badInput;
 }
 
-// A reader that has seen enough, such as `head`, is no error.
-process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-  if (error.code !== 'EPIPE') throw error;
-  process.exit();
-});
+/** A reader that has seen enough, such as `head`, is no error. A full disk is. */
+function endOnOutputError(error: NodeJS.ErrnoException): void {
+  process.exit(error.code === 'EPIPE' ? undefined : report(fileError('the output', error)));
+}
+
+process.stdout.on('error', endOnOutputError);
+process.stderr.on('error', endOnOutputError);
 
 run().catch((error: unknown) => {
   process.exitCode = report(error);

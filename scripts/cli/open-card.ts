@@ -7,6 +7,7 @@ import type { Medium } from '../../hal/simulated/faults.ts';
 import type { Link } from '../../transport/link.ts';
 import { Card } from '../card/card.ts';
 import { FileMemory } from '../card/file-memory.ts';
+import { startsAsImage } from '../card/image-file.ts';
 import { mountImage } from '../card/mount-image.ts';
 import { BUILT_IN_PROFILES, builtInProfile, isBuiltInProfile } from '../issuer/built-in-profiles.ts';
 import type { Profile } from '../issuer/profile.ts';
@@ -73,9 +74,14 @@ function unknownCard(spec: string): InputError {
   return new InputError(`${spec}: no such image file or profile${hint || `; CARD is ${CARD_HELP}`}`);
 }
 
+/** An image is known by its first bytes, whatever its ending. */
+function namesProfile(spec: string): boolean {
+  return isBuiltInProfile(spec) || (PROFILE_FILE.test(spec) && !startsAsImage(spec));
+}
+
 async function openEmulated(spec: string, options: OpeningOptions): Promise<OpenedCard> {
   if (!isBuiltInProfile(spec) && !existsSync(spec)) throw unknownCard(spec);
-  const fresh = isBuiltInProfile(spec) || PROFILE_FILE.test(spec);
+  const fresh = namesProfile(spec);
   const stored = fresh
     ? undefined
     : (mountImage(spec, options) ?? (await import('../card/open-image.ts')).openImage(spec, options));

@@ -16,3 +16,19 @@ export function startProgress(label: string, total: number): Progress {
   bar.start(total, 0);
   return bar;
 }
+
+/** The bar starts with the first report, and goes when the work ends. */
+export async function withProgress<Result>(
+  label: string,
+  work: (onProgress: (done: number, total: number) => void) => Promise<Result>,
+): Promise<Result> {
+  let progress: Progress | undefined;
+  try {
+    return await work((done, total) => {
+      progress ??= startProgress(label, total);
+      progress.update(done);
+    });
+  } finally {
+    progress?.stop();
+  }
+}

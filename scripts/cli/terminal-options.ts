@@ -7,6 +7,8 @@ import { PinNeededError, type PinSource } from '../terminal/credentials.ts';
 import { toHalfWidth } from '../text/hex.ts';
 import { addCardOptions, type CardOptions, type OpenedCard, withCard } from './open-card.ts';
 
+export { printJson, printLines } from './output.ts';
+
 export interface TerminalFlags extends CardOptions {
   readonly pin?: string;
 }
@@ -63,16 +65,6 @@ export async function withCardAndPin(
   } catch (error) {
     throw error instanceof PinNeededError ? new InputError(`${error.message}; ${PIN_HINT}`) : error;
   }
-}
-
-export function printLines(lines: readonly string[]): void {
-  if (lines.length > 0) process.stdout.write(`${lines.join('\n')}\n`);
-}
-
-/** Text from a card stays text even where the JSON goes to a terminal. */
-export function printJson(value: unknown): void {
-  const escaped = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
-  printLines([JSON.stringify(value, undefined, 2).replace(/[\x7f-\x9f\p{Zl}\p{Zp}\p{Bidi_Control}]/gu, escaped)]);
 }
 
 /** After a change, which a newcomer would look for in vain with the next command. */

@@ -1,5 +1,6 @@
 import { toHex } from '../../hal/node/hex.ts';
 import { decodeField } from '../issuer/fields.ts';
+import { fieldsOfRecord } from '../issuer/lookup.ts';
 import type { ElementaryFile, Field } from '../issuer/profile.ts';
 import { parseLogRecord } from '../terminal/account-answers.ts';
 import { formatYuan } from '../terminal/money.ts';
@@ -14,10 +15,6 @@ export function yuan(fen: number): string {
 
 export function rawValue(data: Uint8Array): Value {
   return { name: 'data', value: toHex(data) };
-}
-
-export function fieldsOfRecord(file: ElementaryFile, record: number): Field[] {
-  return file.fields.filter((field) => field.record === 0 || field.record === record);
 }
 
 function fieldValue(field: Field, bytes: Uint8Array, suffix = ''): Value {

@@ -1,11 +1,12 @@
 // The commands that read and write an EF.
 import { hexNumber } from '../../hal/node/hex.ts';
+import { fieldsOfRecord } from '../issuer/lookup.ts';
 import type { Access, ElementaryFile } from '../issuer/profile.ts';
 import { Instruction, RecordMode } from '../terminal/apdus.ts';
 import { Status } from '../terminal/status.ts';
 import type { AnswerReader, Conversation, Step } from './conversation.ts';
 import { ENCIPHERED, type Explanation } from './explanation.ts';
-import { addBinaryValues, fieldsOfRecord, rawValue, recordValues } from './field-values.ts';
+import { addBinaryValues, rawValue, recordValues } from './field-values.ts';
 import { AFTER_THE_MAC, followMac, MAC_BYTES } from './security.ts';
 
 const SECURE_MESSAGING_BIT = 0x04;

@@ -1,4 +1,5 @@
 import { hexNumber, toHex } from '../../hal/node/hex.ts';
+import { fieldTitle } from '../issuer/fields.ts';
 import { printable } from '../text/printable.ts';
 import type { Explanation, Value } from './explanation.ts';
 
@@ -9,14 +10,10 @@ export function shorten(text: string, mostCharacters: number): string {
   return text.length > mostCharacters ? `${text.slice(0, mostCharacters)}... (${text.length} characters)` : text;
 }
 
-export function valueTitle({ name, labelZh }: Value): string {
-  return labelZh && labelZh !== name ? `${name} (${labelZh})` : name;
-}
-
 function valueLines(values: readonly Value[]): string[] {
   const empty = values.filter(({ value }) => value === '').length;
   const shown = empty > MOST_EMPTY_NAMED ? values.filter(({ value }) => value !== '') : values;
-  const lines = shown.map((item) => `${valueTitle(item)}: ${shorten(item.value, LONGEST_VALUE) || '(empty)'}`);
+  const lines = shown.map((item) => `${fieldTitle(item)}: ${shorten(item.value, LONGEST_VALUE) || '(empty)'}`);
   return empty > MOST_EMPTY_NAMED ? [...lines, `${empty} empty fields`] : lines;
 }
 

@@ -1,16 +1,17 @@
 // A log as one HTML page: each step, and the card's state after it.
 import { InputError } from '../../hal/node/errors.ts';
 import { hexNumber, toHex } from '../../hal/node/hex.ts';
+import { fieldTitle } from '../issuer/fields.ts';
 import type { Profile } from '../issuer/profile.ts';
 import { html, jsonData, type Markup, renderPage } from '../report/page.ts';
 import { printable } from '../text/printable.ts';
 import type { ExplainedEntry, ExplainedExchange } from './explain-log.ts';
 import { ENCIPHERED, type Explanation, type KnownState } from './explanation.ts';
 import { yuan } from './field-values.ts';
-import { shorten, valueTitle } from './format.ts';
+import { shorten } from './format.ts';
 import { TIMELINE_SCRIPT, TIMELINE_STYLE } from './timeline-assets.ts';
 
-export const MOST_TIMELINE_STEPS = 10_000;
+const MOST_TIMELINE_STEPS = 10_000;
 /** The hex of the longest short APDU. */
 const LONGEST_TEXT = 522;
 const LONGEST_PREVIEW = 90;
@@ -64,7 +65,7 @@ function exchangeData({ line, command, response, explanation }: ExplainedExchang
     hint && pair('Hint', hint),
     surprise && pair('Unexpected', surprise),
     key && pair('Key', key),
-    ...values.map((item) => pair(valueTitle(item), item.value || '(empty)')),
+    ...values.map((item) => pair(fieldTitle(item), item.value || '(empty)')),
   ];
   return {
     title: `Line ${line}: ${explanation.command}`,

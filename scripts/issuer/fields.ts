@@ -7,9 +7,12 @@ import type { Field, FieldType } from './profile.ts';
 
 /** Marks a value as the field's very bytes. Cards do not check their data, so any bytes must have a spelling. */
 const RAW_PREFIX = 'hex:';
-const SIZE_PREFIX_BYTES = 2;
+export const SIZE_PREFIX_BYTES = 2;
 const SCIENTIFIC = /^\d([.,]\d+)?E\+\d+$/i;
 const LONGEST_QUOTE = 40;
+const MOST_WORDS_NAMED = 4;
+/** GB 11643 writes an ID number's check character ten as a capital. */
+const SMALL_CHECK_X = /(?<=^\d{17})x$/;
 
 interface Codec {
   /** The start of the field. */
@@ -29,7 +32,12 @@ function withoutTrailingZeros(bytes: Uint8Array): Uint8Array {
 const text: Codec = {
   encode(value, { lengthBytes }): Uint8Array {
     if (/\p{Cc}/u.test(value)) throw new InputError(`${quote(value)} holds a line break or another control character`);
-    const bytes = encodeGbk(value.normalize('NFC').replace(/[０-９Ａ-Ｚａ-ｚ]/g, toHalfWidth));
+    const bytes = encodeGbk(
+      value
+        .normalize('NFC')
+        .replace(/[０-９Ａ-Ｚａ-ｚ]/g, toHalfWidth)
+        .replace(SMALL_CHECK_X, 'X'),
+    );
     if (bytes.length <= lengthBytes) return bytes;
     throw new InputError(`${quote(value)} takes ${bytes.length} bytes in GBK, but the field holds ${lengthBytes}`);
   },
@@ -112,6 +120,17 @@ function encodeValue(field: Field, typed: string): Uint8Array {
   return value === '' ? new Uint8Array() : CODECS[field.type].encode(value, field);
 }
 
+/** How messages name a field: `sex (性别)`. */
+export function fieldTitle({ name, labelZh }: { readonly name: string; readonly labelZh?: string }): string {
+  return labelZh && labelZh !== name ? `${name} (${labelZh})` : name;
+}
+
+function wordsHint({ codes = {} }: Field, value: string): string {
+  const words = Object.keys(codes);
+  if (words.length === 0 || !/^\p{L}+$/u.test(value.trim())) return '';
+  return `; it also takes words such as ${words.slice(0, MOST_WORDS_NAMED).join(', ')}`;
+}
+
 /** All `field.lengthBytes` bytes of a value. What does not fit is refused by the field's name, never cut. */
 export function encodeField(field: Field, value: string): Uint8Array {
   const bytes = new Uint8Array(field.lengthBytes).fill(field.emptyByte);
@@ -119,7 +138,7 @@ export function encodeField(field: Field, value: string): Uint8Array {
     bytes.set(encodeValue(field, value));
   } catch (cause) {
     if (!(cause instanceof InputError)) throw cause;
-    throw new InputError(`${field.name} (${field.labelZh}): ${cause.message}`);
+    throw new InputError(`${fieldTitle(field)}: ${cause.message}${wordsHint(field, value)}`);
   }
   return bytes;
 }

@@ -1,8 +1,8 @@
 import { InputError } from '../../hal/node/errors.ts';
 import { fromHex, toHex } from '../../hal/node/hex.ts';
 import { parseHex, toHalfWidth } from '../text/hex.ts';
-import { encodeField } from './fields.ts';
-import { type FieldPlace, findField } from './lookup.ts';
+import { encodeField, fieldTitle } from './fields.ts';
+import { type FieldPlace, fieldsOfRecord, findField } from './lookup.ts';
 import type { ElementaryFile, Profile } from './profile.ts';
 
 /** Values by field name. The name `serial` is reserved for the card's serial number, 8 hex digits. */
@@ -37,8 +37,7 @@ export function emptyRecord(file: ElementaryFile, record: number): Uint8Array {
   const bytes = new Uint8Array(lengthBytes);
   if (tag !== undefined) bytes.set([tag, lengthBytes - 2]);
   for (const item of nested) bytes.set([item.tag, item.lengthBytes], item.offsetBytes);
-  for (const field of file.fields) {
-    if (field.record !== 0 && field.record !== record) continue;
+  for (const field of fieldsOfRecord(file, record)) {
     bytes.fill(field.emptyByte, field.offsetBytes, field.offsetBytes + field.lengthBytes);
   }
   return bytes;
@@ -92,9 +91,7 @@ export function regionFactorOf(profile: Profile, fieldBytes: Uint8Array): Uint8A
   const { field } = findField(profile, name);
   const leading = toHex(fieldBytes).slice(0, digits);
   if (!/^\d+$/.test(leading)) {
-    throw new InputError(
-      `${field.name} (${field.labelZh}): must start with ${digits} digits, which the keys depend on`,
-    );
+    throw new InputError(`${fieldTitle(field)}: must start with ${digits} digits, which the keys depend on`);
   }
   return Uint8Array.of(...Buffer.from(leading, 'latin1'), ...fromHex(suffix));
 }

@@ -3,7 +3,7 @@ import { hexNumber, toHex } from '../../hal/node/hex.ts';
 import { readTextFile } from '../text/decode.ts';
 import { toHalfWidth } from '../text/hex.ts';
 import { type Entry, onLine } from './entries.ts';
-import { decodeField, encodeField } from './fields.ts';
+import { decodeField, encodeField, fieldTitle } from './fields.ts';
 import { findHolderField, type Holder, parseSerial, regionFactorOf, SERIAL_BYTES } from './file-contents.ts';
 import { type HolderEntries, holdersInTable, holdersInYaml, isSerialName } from './holder-entries.ts';
 import type { FieldPlace } from './lookup.ts';
@@ -12,8 +12,8 @@ import { isTable } from './table.ts';
 
 export type { Holder };
 
-export const HOLDERS_LIMIT_BYTES = 4_000_000;
-export const MOST_HOLDERS = 10_000;
+const HOLDERS_LIMIT_BYTES = 4_000_000;
+const MOST_HOLDERS = 10_000;
 const SERIAL_DIGITS = 2 * SERIAL_BYTES;
 const AS_TEXT = 'format the column as text and type it again';
 
@@ -24,7 +24,7 @@ function hasCheckDigit(id: string): boolean {
 
 /** Spreadsheets drop leading zeros, and keep only 15 digits of a number. */
 function refuseSpreadsheetDamage(field: Field, value: string, bytes: Uint8Array, inTable: boolean): void {
-  const name = `${field.name} (${field.labelZh})`;
+  const name = fieldTitle(field);
   const digits = 2 * field.lengthBytes;
   if (field.exact && field.type === 'cn' && /^\d+$/.test(value) && decodeField(field, bytes).length < digits) {
     throw new InputError(`${name}: "${value}" must have ${digits} digits; if leading zeros were dropped, ${AS_TEXT}`);

@@ -9,7 +9,7 @@ import type { Key, Profile } from './profile.ts';
 import { isTable, type Row, readTable } from './table.ts';
 import { isDataMap, parseYamlTree } from './yaml-tree.ts';
 
-export const KEY_FILE_LIMIT_BYTES = 256_000;
+const KEY_FILE_LIMIT_BYTES = 256_000;
 
 const NAME_HEADS = ['name', 'keyname', '名称', '密钥名', '密钥名称'];
 const VERSION_HEADS = ['version', 'keyversion', 'index', '版本', '版本号', '密钥版本', '索引', '密钥索引'];

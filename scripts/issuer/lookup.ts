@@ -96,6 +96,10 @@ export function findKey(tree: Tree, name: string): { readonly directory: Directo
   throw unknown(tree, 'key', name, names);
 }
 
+export function fieldsOfRecord(file: ElementaryFile, record: number): Field[] {
+  return file.fields.filter((field) => field.record === 0 || field.record === record);
+}
+
 function placeOf({ directory, file }: FilePlace, field: Field, sharedRecord = 1): FieldPlace {
   const shared = field.record === 0 && file.structure !== 'binary';
   const fullName = `${file.path}/${field.name}${shared && sharedRecord > 1 ? `@${sharedRecord}` : ''}`;

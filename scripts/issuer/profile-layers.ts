@@ -8,7 +8,7 @@ import { ProfileFault } from './profile-fault.ts';
 import { type DataMap, type DataPath, isDataMap, parseYamlTree, type YamlTree } from './yaml-tree.ts';
 
 export const PROFILE_LIMIT_BYTES = 1_000_000;
-export const PROFILE_FORMAT = 1;
+const PROFILE_FORMAT = 1;
 const MOST_LAYERS = 8;
 const REMOVE = 'remove';
 

@@ -4,6 +4,7 @@ import { InputError } from '../../hal/node/errors.ts';
 import { toHex } from '../../hal/node/hex.ts';
 import { parseHex, toHalfWidth } from '../text/hex.ts';
 import { suggestion } from '../text/suggest.ts';
+import { ETHNIC_GROUPS } from './ethnic-groups.ts';
 import { ProfileFault } from './profile-fault.ts';
 import type { DataMap } from './yaml-tree.ts';
 
@@ -78,7 +79,7 @@ const valueSettings = {
   length: whole(1, MOST_BINARY_BYTES).optional(),
   empty: hexValue(1).optional(),
   exact: yesOrNo.optional(),
-  codes: values.optional(),
+  codes: z.preprocess((value) => (value === 'ethnic-groups' ? ETHNIC_GROUPS : value), values).optional(),
 };
 const value = settings(valueSettings);
 const item = settings({

@@ -14,7 +14,7 @@ export interface Table {
   readonly rows: readonly Row[];
 }
 
-export const LINE_LIMIT_CHARACTERS = 100_000;
+const LINE_LIMIT_CHARACTERS = 100_000;
 const SEPARATORS = [',', ';', '\t', '，', '；', '|', '='];
 const LINES_SEARCHED = 30;
 const OPTIONS: Options = { relax_column_count: true, relax_quotes: true, trim: true, record_delimiter: '\n' };

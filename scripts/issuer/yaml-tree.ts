@@ -12,9 +12,9 @@ export interface YamlTree {
   locate(path: DataPath): { line: number; depth: number };
 }
 
-export const NESTING_LIMIT = 16;
+const NESTING_LIMIT = 16;
 /** Aliases may multiply a file, but only up to this many values more than it has characters. */
-export const ALIAS_LIMIT_VALUES = 100_000;
+const ALIAS_LIMIT_VALUES = 100_000;
 
 const CAUSES: Record<string, string> = {
   TAB_AS_INDENT: 'indent with spaces, not tabs',

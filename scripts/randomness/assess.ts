@@ -1,8 +1,9 @@
 import { InputError } from '../../hal/node/errors.ts';
 import { inputName } from '../text/chunks.ts';
+import { counted, grouped } from '../text/count.ts';
 import { readBitFile } from './bit-file.ts';
 import { type ChallengeSource, readChallenges } from './challenges.ts';
-import { counted, grouped, type RandomnessReport, type RandomnessTestResult } from './report.ts';
+import type { RandomnessReport, RandomnessTestResult } from './report.ts';
 import { cutStreams, type OnProgress, StreamBits, unpackBits } from './streams.ts';
 
 export const DEFAULT_CARD_STREAMS = 10;

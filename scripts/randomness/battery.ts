@@ -1,5 +1,6 @@
+import { grouped } from '../text/count.ts';
 import { sum } from './distributions.ts';
-import { grouped, type RandomnessTestResult } from './report.ts';
+import type { RandomnessTestResult } from './report.ts';
 import { LEAST_CYCLES } from './statistics/walks.ts';
 import { type StatisticalTest, SUITE } from './suite.ts';
 import { Tally } from './tally.ts';

@@ -4,7 +4,7 @@ import { getChallenge } from '../terminal/apdus.ts';
 import { CardError } from '../terminal/card-error.ts';
 import { exchange } from '../terminal/exchange.ts';
 import { describeStatus, type Response, Status, splitResponse } from '../terminal/status.ts';
-import { counted } from './report.ts';
+import { counted } from '../text/count.ts';
 import { type OnProgress, unpackBits } from './streams.ts';
 
 /** The one length that both command sets have. */

@@ -1,10 +1,5 @@
-import {
-  counted,
-  grouped,
-  type RandomnessReport,
-  type RandomnessStatistic,
-  type RandomnessTestResult,
-} from './report.ts';
+import { counted, grouped } from '../text/count.ts';
+import type { RandomnessReport, RandomnessStatistic, RandomnessTestResult } from './report.ts';
 
 const SMALLEST_DECIMAL = 1e-6;
 

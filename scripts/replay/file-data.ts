@@ -1,9 +1,9 @@
 // Which field each byte of a READ's answer belongs to, and whether the replay itself wrote it.
 import { decodeField } from '../issuer/fields.ts';
+import { fieldsOfRecord } from '../issuer/lookup.ts';
 import type { ElementaryFile, Field } from '../issuer/profile.ts';
 import { Instruction, type ParsedCommand, RecordMode, shortFileId } from '../terminal/apdus.ts';
 import { sameBytes } from '../terminal/octets.ts';
-import { fieldsOfRecord } from '../terminal/read-fields.ts';
 
 export interface ValueDifference {
   readonly name: string;

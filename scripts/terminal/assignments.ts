@@ -1,5 +1,6 @@
 import { InputError } from '../../hal/node/errors.ts';
 import { toHex } from '../../hal/node/hex.ts';
+import { SIZE_PREFIX_BYTES } from '../issuer/fields.ts';
 import { findField } from '../issuer/lookup.ts';
 import type { Field, Profile } from '../issuer/profile.ts';
 import { inputName, readChunks } from '../text/chunks.ts';
@@ -9,7 +10,7 @@ import { readTextFile } from '../text/decode.ts';
 const TEXT_LIMIT_BYTES = 65_536;
 
 async function readHexOf(path: string, field: Field): Promise<string> {
-  const roomBytes = field.lengthBytes - (field.type === 'sized' ? 2 : 0);
+  const roomBytes = field.lengthBytes - (field.type === 'sized' ? SIZE_PREFIX_BYTES : 0);
   let hex = '';
   for await (const chunk of readChunks(path, 0)) {
     hex += toHex(chunk);

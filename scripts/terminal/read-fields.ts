@@ -1,5 +1,6 @@
 import { decodeField } from '../issuer/fields.ts';
 import type { FieldPlace } from '../issuer/lookup.ts';
+import { fieldsOfRecord } from '../issuer/lookup.ts';
 import type { ElementaryFile, Field } from '../issuer/profile.ts';
 import { isBlank } from './blank-file.ts';
 import type { Navigator } from './navigator.ts';
@@ -17,11 +18,9 @@ export interface Reading {
   readonly value: string;
 }
 
-export const INDEX_FREE = 0xff;
+export { fieldsOfRecord };
 
-export function fieldsOfRecord(file: ElementaryFile, record: number): Field[] {
-  return file.fields.filter((field) => field.record === 0 || field.record === record);
-}
+export const INDEX_FREE = 0xff;
 
 function decode(field: Field, bytes: Uint8Array, record: number): Reading {
   const name = field.record === 0 && record > 1 ? `${field.name}@${record}` : field.name;

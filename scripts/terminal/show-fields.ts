@@ -29,12 +29,17 @@ function showValue({ field, value }: Reading): string {
   return isHex && value.length > LONGEST_HEX ? `${shorten(value, LONGEST_HEX)} (${value.length / 2} bytes)` : value;
 }
 
+function chineseLabel({ field }: Reading): string {
+  return field && field.labelZh !== field.name ? field.labelZh : '';
+}
+
 /** A heading and the fields that have a value, or a note in their place. */
 export function showFile(file: ElementaryFile, readings: readonly Reading[] | string): string[] {
-  const heading = printable(`${file.path}  ${file.title} ${file.titleZh}`);
+  const titles = [...new Set([file.title, file.titleZh])].filter((title) => title !== file.name);
+  const heading = printable(`${file.path}  ${titles.join(' ')}`.trimEnd());
   if (typeof readings === 'string') return [`${heading}  (${readings})`];
   const filled = readings.filter(({ value }) => value !== '');
   if (filled.length === 0) return showFile(file, 'empty');
-  const rows = filled.map((reading) => ['', reading.name, reading.field?.labelZh ?? '', showValue(reading)]);
+  const rows = filled.map((reading) => ['', reading.name, chineseLabel(reading), showValue(reading)]);
   return [heading, ...showTable(rows)];
 }

@@ -1,11 +1,10 @@
 import { InputError } from '../../hal/node/errors.ts';
-import { encodeField } from '../issuer/fields.ts';
+import { encodeField, SIZE_PREFIX_BYTES } from '../issuer/fields.ts';
 import { emptyRecord } from '../issuer/file-contents.ts';
-import { type FieldPlace, findField } from '../issuer/lookup.ts';
+import { type FieldPlace, fieldsOfRecord, findField } from '../issuer/lookup.ts';
 import type { ElementaryFile, Field, Profile } from '../issuer/profile.ts';
 import { emptyBinary, isBlank, takesZerosForValues } from './blank-file.ts';
 import { fromBigEndian } from './octets.ts';
-import { fieldsOfRecord } from './read-fields.ts';
 import type { Terminal } from './terminal.ts';
 
 interface Change {
@@ -20,8 +19,6 @@ export interface PlannedWrite {
   readonly record: number;
   readonly changes: Change[];
 }
-
-const SIZE_PREFIX_BYTES = 2;
 
 function checkWritable(profile: Profile, name: string, { file, fullName }: FieldPlace): void {
   if (fullName === findField(profile, profile.regionFactor.field).fullName) {

@@ -4,6 +4,7 @@ import { fileError, InputError } from '../../hal/node/errors.ts';
 
 const CHUNK_BYTES = 65_536;
 const SNIFF_BYTES = 4096;
+export const IMAGE_SIGNATURE = '\x89refcos\n';
 const ZIP_OR_COMPOUND_FILE = ['504b0304', 'd0cf11e0'];
 
 /** Control characters that no editor writes. Tabs, line ends, page breaks, colour codes and Ctrl-Z are text. */
@@ -34,6 +35,9 @@ export function sniffText(name: string, bytes: Buffer): Utf16 | undefined {
   const head = bytes.subarray(0, SNIFF_BYTES);
   if (ZIP_OR_COMPOUND_FILE.includes(head.toString('hex', 0, 4))) {
     throw new InputError(`${name}: is a spreadsheet workbook or an archive, not text; save it as CSV or plain text`);
+  }
+  if (head.toString('latin1', 0, IMAGE_SIGNATURE.length) === IMAGE_SIGNATURE) {
+    throw new InputError(`${name}: is a card image, not text`);
   }
   const utf16 = detectUtf16(head);
   const text = utf16 ? new TextDecoder(utf16).decode(head, { stream: true }) : head.toString('latin1');

@@ -52,6 +52,7 @@ class ScriptParser {
   }
 
   private error(line: number, cause: string): InputError {
+    this.open = undefined;
     return new InputError(`${this.name}:${line}: ${cause}`);
   }
 }
@@ -59,9 +60,13 @@ class ScriptParser {
 /**
  * Reads a script in the format of pcsc-tools' scriptor from a file or standard input (no path, or `-`), up to `exit`.
  * Unlike there, a comment may follow an APDU, and the word "exit" in a comment ends nothing.
- * A bad line throws once the steps before it have been yielded.
+ * A bad line throws once the steps before it have been yielded, unless `onBadLine` takes it.
+ * The lines that arrived with it are then dropped, since they may rest on it.
  */
-export async function* readScript(path: string | undefined): AsyncIterable<ScriptStep[]> {
+export async function* readScript(
+  path: string | undefined,
+  onBadLine?: (error: InputError) => void,
+): AsyncIterable<ScriptStep[]> {
   const parser = new ScriptParser(inputName(path));
   for await (const lines of readLines(path)) {
     const steps: ScriptStep[] = [];
@@ -71,6 +76,9 @@ export async function* readScript(path: string | undefined): AsyncIterable<Scrip
         if (step === 'exit') return;
         if (step) steps.push(step);
       }
+    } catch (error) {
+      if (!(onBadLine && error instanceof InputError)) throw error;
+      onBadLine(error);
     } finally {
       if (steps.length > 0) yield steps;
     }

@@ -9,14 +9,8 @@ import { showBalances, showLog, showReceipt } from '../../terminal/show-account.
 import { Terminal } from '../../terminal/terminal.ts';
 import { examples } from '../arguments.ts';
 import { CARD_HELP } from '../open-card.ts';
-import {
-  addTerminalOptions,
-  noteIfFresh,
-  printJson,
-  printLines,
-  type TerminalFlags,
-  withCardAndPin,
-} from '../terminal-options.ts';
+import { printJson, printLines } from '../output.ts';
+import { addTerminalOptions, noteIfFresh, type TerminalFlags, withCardAndPin } from '../terminal-options.ts';
 
 type Action = 'balance' | 'log' | TransactionKind;
 

@@ -1,4 +1,3 @@
-import { once } from 'node:events';
 import { basename } from 'node:path';
 import type { Command } from 'commander';
 import { InputError } from '../../../hal/node/errors.ts';
@@ -14,15 +13,11 @@ import { readLog } from '../../text/log.ts';
 import { printable } from '../../text/printable.ts';
 import { examples } from '../arguments.ts';
 import { resolveProfile } from '../open-card.ts';
+import { printPaced } from '../output.ts';
 
 interface Options {
   readonly profile?: string;
   readonly html?: string;
-}
-
-/** Waits for a slow reader, so that a long log never piles up in memory. */
-async function write(stream: NodeJS.WriteStream, text: string): Promise<void> {
-  if (text !== '' && !stream.write(text)) await once(stream, 'drain');
 }
 
 async function openLog(path: string, named: string | undefined): Promise<{ log: Log; profile: Profile; how: string }> {
@@ -53,8 +48,8 @@ async function decode(path: string, options: Options): Promise<void> {
       if (entry.kind === 'unreadable') warnings += `${printable(`${name}:${entry.line}: skipped: ${entry.reason}`)}\n`;
       else [text, heading] = [text + heading + (timeline ? '' : asText(explained)), ''];
     }
-    await write(process.stderr, warnings);
-    await write(process.stdout, text);
+    await printPaced(warnings, process.stderr);
+    await printPaced(text);
   }
   if (heading !== '') throw new InputError(`${name}: has no exchange; a log has lines such as "> 00A40000023F00"`);
   if (timeline && options.html !== undefined) writeReport(options.html, timeline.render());

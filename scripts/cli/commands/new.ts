@@ -1,12 +1,13 @@
-import { mkdirSync } from 'node:fs';
+import { existsSync, mkdirSync, realpathSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
 import { type Command, Option } from 'commander';
-import { fileError } from '../../../hal/node/errors.ts';
+import { fileError, InputError } from '../../../hal/node/errors.ts';
 import { toHex } from '../../../hal/node/hex.ts';
 import { MEDIA, type Medium } from '../../../hal/simulated/faults.ts';
 import { Card } from '../../card/card.ts';
-import { refuseExisting } from '../../card/image-file.ts';
-import { BUILT_IN_PROFILES } from '../../issuer/built-in-profiles.ts';
+import { namesFolder, refuseExisting } from '../../card/image-file.ts';
+import { BUILT_IN_PROFILES, isBuiltInProfile } from '../../issuer/built-in-profiles.ts';
 import type { Holder } from '../../issuer/file-contents.ts';
 import { readHolders } from '../../issuer/holders.ts';
 import { testKeysLeft } from '../../issuer/key-file.ts';
@@ -14,7 +15,10 @@ import type { Profile } from '../../issuer/profile.ts';
 import type { RootKeys } from '../../terminal/root-keys.ts';
 import { printable } from '../../text/printable.ts';
 import { examples } from '../arguments.ts';
+import { ExitStatus } from '../exit-status.ts';
 import { resolveKeys, resolveProfile } from '../open-card.ts';
+import { printLines } from '../output.ts';
+import { withProgress } from '../progress.ts';
 
 interface Flags {
   readonly output: string;
@@ -49,19 +53,54 @@ function pathsInFolder(holders: readonly Holder[], { output, force }: Flags): st
   return paths;
 }
 
+function refuseInputAsOutput(output: string, inputs: readonly (string | undefined)[]): void {
+  const isOutput = (path?: string): boolean =>
+    path !== undefined && existsSync(path) && realpathSync(path) === realpathSync(output);
+  if (existsSync(output) && statSync(output).isFile() && inputs.some(isOutput)) {
+    throw new InputError(`${output}: the card is made from this file; give the image another name`);
+  }
+}
+
+/** Ctrl-C takes effect between two steps, so that no draft with keys in it stays behind. Returns whether all ran. */
+async function runSteps(count: number, step: (index: number) => void): Promise<boolean> {
+  let interrupted = false;
+  const interrupt = (): void => {
+    interrupted = true;
+  };
+  process.once('SIGINT', interrupt);
+  let done = 0;
+  await withProgress('cards', async (onProgress) => {
+    while (done < count && !interrupted) {
+      step(done++);
+      if (count > 1) onProgress(done, count);
+      await setImmediate();
+    }
+  }).finally(() => process.off('SIGINT', interrupt));
+  return done === count;
+}
+
 async function issue(nameOrPath: string, flags: Flags): Promise<void> {
+  const { output, medium, force } = flags;
+  refuseInputAsOutput(output, [isBuiltInProfile(nameOrPath) ? undefined : nameOrPath, flags.holder, flags.keys]);
   const profile = await resolveProfile(nameOrPath);
   const keys = await resolveKeys(flags.keys, profile);
   const holders = flags.holder === undefined ? [profile.sample] : readHolders(flags.holder, profile);
-  const intoFolder = holders.length > 1 || (flags.holder !== undefined && /[/\\]$/.test(flags.output));
-  const paths = intoFolder ? pathsInFolder(holders, flags) : [flags.output];
-  for (const [index, holder] of holders.entries()) {
-    const card = Card.create(profile, { holder, keys, medium: flags.medium });
-    card.save(paths[index], { force: flags.force });
-    const memory = `${card.memory.sizeBytes / 1024} KiB of ${flags.medium}`;
-    console.log(printable(`${paths[index]}: ${profile.name} card on ${memory}, ATR ${toHex(card.atr)}`));
-  }
+  const intoFolder = holders.length > 1 || (flags.holder !== undefined && namesFolder(output));
+  const paths = intoFolder ? pathsInFolder(holders, flags) : [output];
+  const lines: string[] = [];
+  // The lines wait for the end, since a reader such as `head` that closes its pipe would end the run.
+  const finished = await runSteps(holders.length, (index) => {
+    const card = Card.create(profile, { holder: holders[index], keys, medium });
+    card.save(paths[index], { force });
+    const memory = `${card.memory.sizeBytes / 1024} KiB of ${medium}`;
+    lines.push(printable(`${paths[index]}: ${profile.name} card on ${memory}, ATR ${toHex(card.atr)}`));
+  }).finally(() => printLines(lines));
   if (flags.keys !== undefined) warnOfTestKeys(profile, keys);
+  if (isBuiltInProfile(paths[0]))
+    console.error(`note: as a CARD, ${output} means a fresh card; this one is ./${output}`);
+  if (finished) return;
+  console.error(`interrupted after ${lines.length} of ${holders.length} cards`);
+  process.exitCode = ExitStatus.interrupted;
 }
 
 export function register(program: Command): void {

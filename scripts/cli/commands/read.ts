@@ -7,14 +7,8 @@ import { Terminal } from '../../terminal/terminal.ts';
 import { printable } from '../../text/printable.ts';
 import { examples } from '../arguments.ts';
 import { CARD_HELP } from '../open-card.ts';
-import {
-  addTerminalOptions,
-  PIN_HINT,
-  printJson,
-  printLines,
-  type TerminalFlags,
-  withCardAndPin,
-} from '../terminal-options.ts';
+import { printJson, printLines } from '../output.ts';
+import { addTerminalOptions, PIN_HINT, type TerminalFlags, withCardAndPin } from '../terminal-options.ts';
 
 interface ReadFlags extends TerminalFlags {
   readonly json?: boolean;

@@ -1,11 +1,11 @@
-import { once } from 'node:events';
 import type { Command } from 'commander';
 import { replayLog } from '../../replay/replay.ts';
 import { showStep, showTally, type Tally } from '../../replay/report.ts';
 import { examples } from '../arguments.ts';
 import { ExitStatus } from '../exit-status.ts';
 import { CARD_HELP } from '../open-card.ts';
-import { addTerminalOptions, printLines, type TerminalFlags, withCardAndPin } from '../terminal-options.ts';
+import { printLines, printPaced } from '../output.ts';
+import { addTerminalOptions, type TerminalFlags, withCardAndPin } from '../terminal-options.ts';
 
 interface ReplayFlags extends TerminalFlags {
   readonly destructive?: boolean;
@@ -18,8 +18,7 @@ function replay(spec: string, path: string, flags: ReplayFlags): Promise<void> {
     for await (const step of replayLog(link, profile, path, options)) {
       tally[step.verdict.kind] = (tally[step.verdict.kind] ?? 0) + 1;
       if (tally.different) process.exitCode = ExitStatus.cardFailed;
-      printLines(showStep(step));
-      if (process.stdout.writableNeedDrain) await once(process.stdout, 'drain');
+      for (const line of showStep(step)) await printPaced(`${line}\n`);
     }
     printLines([showTally(tally)]);
   });

@@ -6,7 +6,7 @@ import { StreamBits } from '../../randomness/streams.ts';
 import { examples, wholeNumber } from '../arguments.ts';
 import { ExitStatus } from '../exit-status.ts';
 import { CARD_HELP, withAnyCard } from '../open-card.ts';
-import { type Progress, startProgress } from '../progress.ts';
+import { withProgress } from '../progress.ts';
 
 interface Options {
   file?: string;
@@ -17,13 +17,9 @@ interface Options {
 }
 
 async function run(source: RandomnessSource, { streams, bits, json }: Options): Promise<void> {
-  let progress: Progress | undefined;
-  const onProgress = (doneBytes: number, totalBytes: number): void => {
-    progress ??= startProgress('Bytes tested', totalBytes);
-    progress.update(doneBytes);
-  };
-  const options = { streams, streamBits: bits, onProgress };
-  const report = await assessRandomness(source, options).finally(() => progress?.stop());
+  const report = await withProgress('Bytes tested', (onProgress) =>
+    assessRandomness(source, { streams, streamBits: bits, onProgress }),
+  );
   process.stdout.write(json ? `${JSON.stringify(report)}\n` : formatRandomnessReport(report));
   if (report.verdict === 'failed') process.exitCode = ExitStatus.cardFailed;
 }

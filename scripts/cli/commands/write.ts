@@ -5,13 +5,8 @@ import { planWrite, writePlanned } from '../../terminal/write-fields.ts';
 import { printable } from '../../text/printable.ts';
 import { examples } from '../arguments.ts';
 import { CARD_HELP } from '../open-card.ts';
-import {
-  addTerminalOptions,
-  noteIfFresh,
-  printLines,
-  type TerminalFlags,
-  withCardAndPin,
-} from '../terminal-options.ts';
+import { printLines } from '../output.ts';
+import { addTerminalOptions, noteIfFresh, type TerminalFlags, withCardAndPin } from '../terminal-options.ts';
 
 function write(spec: string, assignments: string[], flags: TerminalFlags): Promise<void> {
   return withCardAndPin(spec, flags, async (card) => {

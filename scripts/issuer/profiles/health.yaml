@@ -104,13 +104,13 @@ directories:
             length: 1
             label: [Ethnic group code, 民族代码, 民族]
             exact: true
-            codes: { 汉: 01, 汉族: 01 }
+            codes: ethnic-groups
           birthDate: { tag: 0E, type: date, label: [Date of birth, 出生日期] }
           idNumber:
             tag: 0F
             type: ans
             length: 18
-            label: [National ID number, 居民身份证号码, 身份证号码, 身份证号, 公民身份号码]
+            label: [National ID number, 居民身份证号码, 身份证号码, 身份证号, 身份证, 公民身份号码]
       EF07:
         title: [Photo, 照片]
         structure: binary
@@ -126,7 +126,11 @@ directories:
         writeForm: cipher-mac
         fields:
           expiryDate: { tag: 07, type: date, label: [Expiry date, 卡有效期, 有效期] }
-          phone1: { tag: 10, type: ans, length: 20, label: [Own phone 1, 本人电话1, Phone, 电话, 联系电话, 手机号] }
+          phone1:
+            tag: 10
+            type: ans
+            length: 20
+            label: [Own phone 1, 本人电话1, Phone, 本人电话, 电话, 电话号码, 联系电话, 手机, 手机号, 手机号码]
           phone2: { tag: 11, type: ans, length: 20, label: [Own phone 2, 本人电话2] }
           paymentMethod1: { tag: 12, type: cn, length: 1, label: [Payment method 1, 医疗费用支付方式1] }
           paymentMethod2: { tag: 13, type: cn, length: 1, label: [Payment method 2, 医疗费用支付方式2] }
@@ -151,7 +155,7 @@ directories:
         writeForm: cipher-mac
         fields:
           addressType1: { tag: 15, type: cn, length: 1, label: [Address type 1, 地址类别1] }
-          address1: { tag: 16, type: ans, length: 100, label: [Address 1, 地址1, Address, 地址] }
+          address1: { tag: 16, type: ans, length: 100, label: [Address 1, 地址1, Address, 地址, 住址, 家庭住址, 现住址] }
           addressType2: { tag: 17, type: cn, length: 1, label: [Address type 2, 地址类别2] }
           address2: { tag: 18, type: ans, length: 100, label: [Address 2, 地址2] }
       EF06:

@@ -79,7 +79,7 @@ directories:
             tag: 08
             type: ans
             length: 18
-            label: [Social security number, 社会保障号码, 身份证号码, 身份证号, 公民身份号码]
+            label: [Social security number, 社会保障号码, 身份证号码, 身份证号, 身份证, 公民身份号码]
           name: { tag: 09, type: ans, length: 30, label: [Name, 姓名] }
           nameOverflow: { tag: 4E, type: ans, length: 20, label: [Name overflow, 姓名扩展] }
           sex:
@@ -94,7 +94,7 @@ directories:
             length: 1
             label: [Ethnic group code, 民族, 民族代码]
             exact: true
-            codes: { 汉: 01, 汉族: 01 }
+            codes: ethnic-groups
           birthplace: { tag: 0C, type: cn, length: 3, label: [Birthplace, 出生地], exact: true }
           birthDate: { tag: 0D, type: date, label: [Date of birth, 出生日期] }
       EF07:
@@ -147,9 +147,9 @@ directories:
         read: pin or RK1_DF01
         write: UK4_DF01
         fields:
-          address: { tag: 23, type: ans, length: 80, label: [Residence address, 常住地地址, 地址] }
+          address: { tag: 23, type: ans, length: 80, label: [Residence address, 常住地地址, 地址, 住址, 家庭住址, 现住址] }
           residenceArea: { tag: 24, type: cn, length: 3, label: [Residence area code, 常住地行政区划代码] }
-          phone: { tag: 28, type: ans, length: 15, label: [Phone, 联系电话, 电话, 手机号] }
+          phone: { tag: 28, type: ans, length: 15, label: [Phone, 联系电话, 电话, 电话号码, 手机, 手机号, 手机号码] }
           contactName: { tag: 2C, type: ans, length: 50, label: [Contact name, 联系人姓名] }
           contactPhone: { tag: 2D, type: ans, length: 15, label: [Contact phone, 联系人电话] }
       EF07:

@@ -1,8 +1,9 @@
 import { spawn } from 'node:child_process';
+import { closeSync, existsSync, openSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import test from 'ava';
-import { CLI, refcos, scratchFolder } from '../../support/environment.js';
+import { CLI, refcos, scratchFolder, testWithPackages } from '../../support/environment.js';
 import { watch } from '../../support/processes.js';
 
 const WRONG_PIN = '0020000003654321';
@@ -41,4 +42,27 @@ test('another program can hold a dialogue, and what it was told outlasts a kill'
   }
   await kill();
   t.is(refcos(['apdu', path, '--raw'], { input: WRONG_PIN }).stdout, '63C3\n');
+});
+
+test('an APDU given in place of the script gets the way to send it', (t) => {
+  t.regex(refcos(['apdu', 'health', '0084000008']).stderr, /no such script; .*echo 0084000008 \| refcos apdu/);
+});
+
+testWithPackages('socat')('a typing mistake on a terminal keeps the session', async (t) => {
+  const { child, ended } = watch(
+    t,
+    spawn('socat', ['-t', '60', '-', `EXEC:${process.execPath} ${CLI} apdu health,pty,stderr`]),
+  );
+  child.stdin.write('00A4000002DDF1\n00A4 \\\n020002EF0\n');
+  for await (const line of createInterface({ input: child.stdout })) {
+    if (line.startsWith('error: standard input:3:')) child.stdin.end('00A4020002EF05\nexit\n');
+  }
+  t.regex((await ended).stdout, /SELECT DDF1\/EF05 .*: 9000/);
+});
+
+(existsSync('/dev/full') ? test : test.skip)('output to a full disk is one line of error', (t) => {
+  const full = openSync('/dev/full', 'w');
+  t.teardown(() => closeSync(full));
+  const { status, stderr } = refcos(['apdu', 'health'], { input: '0084000008\n', stdio: ['pipe', full, 'pipe'] });
+  t.deepEqual([status, stderr], [2, 'error: the output: the disk is full\n']);
 });

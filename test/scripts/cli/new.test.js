@@ -1,7 +1,10 @@
-import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { spawn } from 'node:child_process';
+import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import test from 'ava';
-import { refcos, scratchFolder } from '../../support/environment.js';
+import { CLI, refcos, scratchFolder } from '../../support/environment.js';
+import { watch } from '../../support/processes.js';
 
 function workplace(t, files = {}) {
   const cwd = scratchFolder(t);
@@ -62,4 +65,48 @@ test('mistyped names get a suggestion', (t) => {
     t.is(status, 2);
     t.regex(stderr, new RegExp(`^error: .*did you mean "?${meant}"?\\?\\)?\\n$`, 'i'));
   }
+});
+
+test('not even --force replaces a file that the card is made from', (t) => {
+  const files = {
+    'h.yaml': 'name: 王五\n',
+    'k.yaml': `IRK_DDF1: ${'AB'.repeat(16)}\n`,
+    'p.yaml': 'format: 1\nextends: health\n',
+  };
+  const { path, run } = workplace(t, files);
+  for (const [name, text] of Object.entries(files)) {
+    t.regex(
+      run(`new p.yaml --holder h.yaml --keys k.yaml --force -o ./${name}`).stderr,
+      /the card is made from this file/,
+    );
+    t.is(readFileSync(path(name), 'utf8'), text);
+  }
+});
+
+test('a folder takes the card of a table with one row, and is no name for an image', (t) => {
+  const { path, run } = workplace(t, { 'one.csv': '姓名\n王五\n' });
+  mkdirSync(path('卡片'));
+  t.regex(run('new health -o 卡片').stderr, /^error: 卡片: is a folder; name the image/);
+  t.is(run('new health -o 卡片 --holder one.csv').status, 0);
+  t.deepEqual(readdirSync(path('卡片')), ['00000001.card']);
+});
+
+test('an image may be named like a profile, and is not mistaken for text', (t) => {
+  const { run } = workplace(t, { 'h.yaml': 'name: 王五\n' });
+  run('new health -o card.json --holder h.yaml');
+  t.is(run('read card.json name').stdout, '王五\n');
+  t.like(run('decode card.json'), { status: 2, stderr: 'error: card.json: is a card image, not text\n' });
+  t.regex(run('new health -o health').stderr, /^note: .* this one is \.\/health\n$/);
+});
+
+(process.platform === 'win32' ? test.skip : test)('Ctrl-C leaves only whole cards, and lists them', async (t) => {
+  const { path } = workplace(t, { 'many.csv': `姓名\n${'王五\n'.repeat(5000)}` });
+  const command = [CLI, 'new', 'health', '-o', path('cards'), '--holder', path('many.csv')];
+  const { child, ended } = watch(t, spawn(process.execPath, command));
+  while (child.exitCode === null && !existsSync(path('cards/00000001.card'))) await setTimeout(10);
+  child.kill('SIGINT');
+  const { status, stdout, stderr } = await ended;
+  const names = readdirSync(path('cards'));
+  t.deepEqual([status, stderr], [130, `interrupted after ${names.length} of 5000 cards\n`]);
+  t.deepEqual(names, stdout.match(/\w{8}\.card/g));
 });

@@ -167,3 +167,19 @@ test('a damaged file is refused, or else all of its holders can be issued', (t) 
   };
   t.notThrows(() => fc.assert(fc.property(fc.constantFrom(CSV, YAML), edits, property), fuzzRuns(120)));
 });
+
+test('an everyday Chinese sheet gives the same cards as one in codes', (t) => {
+  const everyday = `序号,姓名,性别,民族,出生日期,身份证,手机号码,住址
+1,郑伟,男,回族,1990年1月2日,11010019851231002x,13800000000,示例路1号
+2,李娜,女,满,1985/12/31,,,
+3,王五,男,基诺族,,,,`;
+  const coded = `name,sex,ethnicGroup,birthDate,idNumber,Phone,地址
+郑伟,1,03,19900102,11010019851231002X,13800000000,示例路1号
+李娜,2,11,19851231,,,
+王五,1,56,,,,`;
+  for (const profile of [health, builtIn('social')]) {
+    const issued = (text) => read(t, 'a.csv', text, profile).map((holder) => issueFiles(profile, holder));
+    t.deepEqual(issued(everyday), issued(coded));
+  }
+  refuses(t, () => read(t, 'a.csv', '性别\n男性'), /sex \(性别\): .*words such as male, female, 男, 女$/);
+});
