@@ -190,10 +190,6 @@ export class SimulatedMemory implements Memory {
     this.#undoLog = undefined;
   }
 
-  protected overwrite(address: number, source: Uint8Array, offsetBytes: number, lengthBytes: number): void {
-    nodeBytes.copy(source, offsetBytes, this.cells, address, lengthBytes);
-  }
-
   #pageOf(address: number): number {
     return Math.floor(address / this.pageBytes);
   }
@@ -239,7 +235,7 @@ export class SimulatedMemory implements Memory {
     const keepsOldBits = onlyClearsBits && !nodeBytes.isFilled(cells, address, length, MemoryByte.erased);
     if (keepsOldBits) for (let at = 0; at < length; at++) cells[address + at] &= source[offset + at];
     else if (length === source.length) cells.set(source, address);
-    else this.overwrite(address, source, offset, length);
+    else nodeBytes.copy(source, offset, cells, address, length);
     if (this.medium === 'nor') {
       this.programmed.fill(onlyClearsBits ? 1 : 0, address / WORD_BYTES, (address + length) / WORD_BYTES);
     }

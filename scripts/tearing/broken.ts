@@ -10,7 +10,6 @@ import type { Memory } from '../../hal/interfaces/memory.ts';
 import { Mount, type Store } from '../../hal/interfaces/store.ts';
 import { nodeBytes } from '../../hal/node/bytes.ts';
 import { mediumOf } from '../../hal/simulated/memory.ts';
-import { createFastBytes } from './fast-memory.ts';
 
 export const FLAWS = {
   'in-place': 'a store that writes in place',
@@ -80,7 +79,7 @@ function sealingEarly(memory: Memory, blockCount: number): Journal {
 
 export function createStorage(memory: Memory, blockCount: number, flaw?: Flaw): Storage {
   if (flaw === 'in-place') return inPlace(memory);
-  const bytes = { ...createFastBytes(), ...(flaw === 'no-crc' && { crc32: (): number => -1 }) };
+  const bytes = flaw === 'no-crc' ? { ...nodeBytes, crc32: (): number => -1 } : nodeBytes;
   const journal = flaw === 'early-seal' ? sealingEarly(memory, blockCount) : createJournal(memory, bytes, blockCount);
   return { store: journal, format: (contents) => format(journal, contents) };
 }

@@ -13,7 +13,6 @@ import { Status, triesLeft } from '../terminal/status.ts';
 import { createStorage, type Storage, withLateTries } from './broken.ts';
 import type { Setting, Start } from './cut-id.ts';
 import { Fact, type Facts, UNKNOWN_PIN } from './facts.ts';
-import { FastMemory } from './fast-memory.ts';
 import { readCopies } from './read-card.ts';
 import { type Dialogue, drive, Session } from './session.ts';
 import type { Specimen } from './specimen.ts';
@@ -25,9 +24,9 @@ const MOST_FILLERS = 2000;
 
 /** Refuses a geometry that the card does not fit. */
 function blankMemory({ contents }: Specimen, { medium, geometry }: Setting): SimulatedMemory {
-  if (geometry) personalise(new SimulatedMemory(medium, geometry), contents);
-  const { pageBytes, sizeBytes } = geometry ?? memoryFor(contents, medium);
-  return new FastMemory(medium, { pageBytes, sizeBytes });
+  if (!geometry) return memoryFor(contents, medium);
+  personalise(new SimulatedMemory(medium, geometry), contents);
+  return new SimulatedMemory(medium, geometry);
 }
 
 /** For the first reading, when a refused cryptogram cannot be the work of a cut. */

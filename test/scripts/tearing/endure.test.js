@@ -28,6 +28,22 @@ test('a store that writes in place wears out a page of flash, and misses ignored
   t.like(verdicts(report), { ...STAGES_PASS, wear: 'failed', 'worn-silent': 'failed' });
 });
 
+test.serial('a card that writes at every boot fails', async (t) => {
+  const { powerOn } = Card.prototype;
+  t.teardown(() => {
+    Card.prototype.powerOn = powerOn;
+  });
+  Card.prototype.powerOn = function () {
+    const atr = powerOn.call(this);
+    this.state.store.write(0, this.state.tableBytes, 0, 1);
+    this.state.store.commit();
+    return atr;
+  };
+  const { checks } = await endure(Card.create('health'), { medium: 'nor', cycles: 10 });
+  t.like(checks, { length: 1, 0: { name: 'power-ups', verdict: 'failed' } });
+  t.regex(checks[0].detail, /clean boots made \d+ memory operations/);
+});
+
 test('a card on a link that forgets its writes fails', async (t) => {
   const card = Card.create('health');
   t.deepEqual(verdicts(await endureLinked(card.link, card.profile, { cycles: 60 })), STAGES_PASS);
