@@ -63,6 +63,15 @@ export function startsAsImage(path: string): boolean {
   }
 }
 
+export function isReadOnly(path: string): boolean {
+  try {
+    fs.accessSync(path, fs.constants.W_OK);
+    return false;
+  } catch {
+    return fs.existsSync(path);
+  }
+}
+
 export function namesFolder(path: string): boolean {
   return /[/\\]$/.test(path) || (fs.existsSync(path) && fs.statSync(path).isDirectory());
 }

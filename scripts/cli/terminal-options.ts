@@ -2,6 +2,7 @@ import { createInterface } from 'node:readline';
 import { Writable } from 'node:stream';
 import type { Command } from 'commander';
 import { InputError } from '../../hal/node/errors.ts';
+import { isReadOnly } from '../card/image-file.ts';
 import { pinBytes } from '../terminal/apdus.ts';
 import { PinNeededError, type PinSource } from '../terminal/credentials.ts';
 import { toHalfWidth } from '../text/hex.ts';
@@ -12,6 +13,8 @@ export { printJson, printLines } from './output.ts';
 export interface TerminalFlags extends CardOptions {
   readonly pin?: string;
 }
+
+export type TerminalWork = (card: OpenedCard & { readonly pin: PinSource | undefined }) => Promise<void>;
 
 export const PIN_HINT = 'give it with --pin';
 
@@ -56,8 +59,8 @@ function pinSource(card: OpenedCard, pin: string | undefined): PinSource | undef
 /** As `withCard`, with the card's PIN from wherever it may come. */
 export async function withCardAndPin(
   spec: string,
-  flags: TerminalFlags,
-  work: (card: OpenedCard & { readonly pin: PinSource | undefined }) => Promise<void>,
+  flags: TerminalFlags & { readonly copy?: boolean },
+  work: TerminalWork,
 ): Promise<void> {
   const pin = flags.pin === undefined ? undefined : typedPin(flags.pin);
   try {
@@ -65,6 +68,11 @@ export async function withCardAndPin(
   } catch (error) {
     throw error instanceof PinNeededError ? new InputError(`${error.message}; ${PIN_HINT}`) : error;
   }
+}
+
+/** For work that only reads. It may spend a try, so an image is opened for writing unless it is read-only. */
+export function withCardToRead(spec: string, flags: TerminalFlags, work: TerminalWork): Promise<void> {
+  return withCardAndPin(spec, { ...flags, copy: isReadOnly(spec) }, work);
 }
 
 /** After a change, which a newcomer would look for in vain with the next command. */

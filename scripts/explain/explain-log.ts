@@ -1,5 +1,6 @@
+import { BUILT_IN_PROFILES, builtInProfile } from '../issuer/built-in-profiles.ts';
 import type { Profile } from '../issuer/profile.ts';
-import type { LogEntry } from '../text/log.ts';
+import { type LogEntry, readLog } from '../text/log.ts';
 import type { Explainer, Explanation } from './explainer.ts';
 import { type Guess, guessProfile } from './guess-profile.ts';
 
@@ -16,7 +17,7 @@ export function explainEntry(explainer: Explainer, entry: LogEntry): ExplainedEn
 }
 
 /** Reads no further than it must to tell the card, and gives the whole log back, since a pipe cannot be read twice. */
-export async function guessFromLog(log: Log, candidates: readonly Profile[]): Promise<Guess & { readonly log: Log }> {
+async function guessFromLog(log: Log, candidates: readonly Profile[]): Promise<Guess & { readonly log: Log }> {
   const batches = log[Symbol.asyncIterator]();
   let head: LogEntry[] = [];
   let guess = guessProfile(candidates, head);
@@ -35,4 +36,10 @@ export async function guessFromLog(log: Log, candidates: readonly Profile[]): Pr
     }
   }
   return { ...guess, log: again() };
+}
+
+/** Without a profile, it guesses among the built-in ones. */
+export async function openLog(path: string, profile?: Profile): Promise<Guess & { readonly log: Log }> {
+  if (profile) return { profile, founded: true, log: readLog(path) };
+  return guessFromLog(readLog(path), BUILT_IN_PROFILES.map(builtInProfile));
 }

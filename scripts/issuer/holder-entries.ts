@@ -14,7 +14,9 @@ export interface HolderEntries {
 const SERIAL_NAMES = ['serial', 'serialnumber', '序列号', '卡片序列号'];
 /** Columns that belong to the list and not to the card. */
 const LIST_COLUMNS = ['#', 'no', 'note', 'notes', 'remark', 'remarks', 'comment', 'comments', '序号', '备注'];
-const TOTAL = /^(total|合计|总计)(?!\p{L})/iu;
+const TOTAL = /^(total|合\s*计|总\s*计|小\s*计)(?!\p{L})/iu;
+/** Signatures and notes under a list, such as 制表人：王五. */
+const FOOTER = /^((制表|填表|填报|审核|经办|负责)(人|日期)?|备?注|说明)\s*[:：]/;
 
 export function isSerialName(name: string): boolean {
   return SERIAL_NAMES.includes(fold(name));
@@ -52,16 +54,35 @@ function entriesOfRow(header: Row, { line, cells }: Row): Entry[] {
   return header.cells.map((name, column) => ({ line, name, value: cells[column] ?? '' }));
 }
 
+/** A holder's own note may start like a footer, but then other values stand beside it. */
+function isFooter(cells: Row['cells']): boolean {
+  return cells.every((cell) => cell === '' || FOOTER.test(cell));
+}
+
+function checkColumn(profile: Profile, name: string): void {
+  try {
+    findField(profile, name);
+  } catch (error) {
+    if (!(error instanceof InputError) || /ambiguous|did you mean/.test(error.message)) throw error;
+    throw new InputError(`${error.message}; to have the column skipped, head it Note or 备注`);
+  }
+}
+
 export function holdersInTable(path: string, text: string, profile: Profile): HolderEntries[] {
   const isKnown = (cell: string): boolean => isSerialName(cell) || matchFields(profile, cell).length > 0;
   const isIgnored = (name: string): boolean => name === '' || (LIST_COLUMNS.includes(fold(name)) && !isKnown(name));
   const { rows, header = rows[0] } = readTable(path, text, isKnown);
   if (!header) return [];
   for (const name of header.cells) {
-    if (!isIgnored(name) && !isSerialName(name)) onLine(path, header.line, () => findField(profile, name));
+    if (!isIgnored(name) && !isSerialName(name)) onLine(path, header.line, () => checkColumn(profile, name));
   }
+  // A form's spare rows are numbered in advance.
+  const isSpare = (cells: Row['cells']): boolean =>
+    cells.slice(1).every((cell) => cell === '') && /^\d+$/.test(cells[0]) && isIgnored(header.cells[0]);
   const isHolder = ({ line, cells }: Row): boolean =>
-    line > header.line && cells.join() !== header.cells.join() && !TOTAL.test(cells[0]);
+    line > header.line &&
+    cells.join() !== header.cells.join() &&
+    !(TOTAL.test(cells[0]) || isFooter(cells) || isSpare(cells));
   return rows.filter(isHolder).map((row) => ({
     line: row.line,
     entries: onLine(path, row.line, () => entriesOfRow(header, row)).filter(({ name }) => !isIgnored(name)),

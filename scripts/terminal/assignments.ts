@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { InputError } from '../../hal/node/errors.ts';
 import { toHex } from '../../hal/node/hex.ts';
 import { SIZE_PREFIX_BYTES } from '../issuer/fields.ts';
@@ -8,6 +9,10 @@ import { readTextFile } from '../text/decode.ts';
 
 /** Far more than any field holds, in any encoding. */
 const TEXT_LIMIT_BYTES = 65_536;
+
+function isBinary({ type }: Field): boolean {
+  return type === 'bytes' || type === 'sized';
+}
 
 async function readHexOf(path: string, field: Field): Promise<string> {
   const roomBytes = field.lengthBytes - (field.type === 'sized' ? SIZE_PREFIX_BYTES : 0);
@@ -25,8 +30,7 @@ async function readHexOf(path: string, field: Field): Promise<string> {
 async function readValue(path: string, field: Field): Promise<string> {
   if (path === '')
     throw new InputError(`${field.name}: @ must be followed by a file's name; write @@ for the sign itself`);
-  const binary = field.type === 'bytes' || field.type === 'sized';
-  const value = binary ? await readHexOf(path, field) : readTextFile(path, TEXT_LIMIT_BYTES).trim();
+  const value = isBinary(field) ? await readHexOf(path, field) : readTextFile(path, TEXT_LIMIT_BYTES).trim();
   if (value === '') throw new InputError(`${inputName(path)}: is empty; to clear the field, write ${field.name}=`);
   return value;
 }
@@ -36,6 +40,9 @@ export async function parseAssignment(profile: Profile, text: string): Promise<[
   const at = text.search(/[=＝]/);
   if (at < 1) throw new InputError(`"${text}" is not FIELD=VALUE; put quotes around a value with spaces`);
   const [name, value] = [text.slice(0, at), text.slice(at + 1)];
+  if (value.includes('.') && existsSync(value) && isBinary(findField(profile, name).field)) {
+    throw new InputError(`"${text}": to store the file's bytes, write ${name}=@${value}`);
+  }
   if (!value.startsWith('@')) return [name, value];
   return [name, value[1] === '@' ? value.slice(1) : await readValue(value.slice(1), findField(profile, name).field)];
 }

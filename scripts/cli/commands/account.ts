@@ -10,7 +10,14 @@ import { Terminal } from '../../terminal/terminal.ts';
 import { examples } from '../arguments.ts';
 import { CARD_HELP } from '../open-card.ts';
 import { printJson, printLines } from '../output.ts';
-import { addTerminalOptions, noteIfFresh, type TerminalFlags, withCardAndPin } from '../terminal-options.ts';
+import {
+  addTerminalOptions,
+  noteIfFresh,
+  type TerminalFlags,
+  type TerminalWork,
+  withCardAndPin,
+  withCardToRead,
+} from '../terminal-options.ts';
 
 type Action = 'balance' | 'log' | TransactionKind;
 
@@ -41,11 +48,10 @@ function parseAmounts(kind: TransactionKind, yuan: string | undefined, flags: Ac
   };
 }
 
-function withAccount(spec: string, flags: AccountFlags, work: Parameters<typeof withCardAndPin>[2]): Promise<void> {
-  return withCardAndPin(spec, flags, (card) => {
-    accountDirectory(card.profile);
-    return work(card);
-  });
+async function openAccount(card: Parameters<TerminalWork>[0]): Promise<MedicalAccount> {
+  // A card without an account is refused before anything is sent.
+  accountDirectory(card.profile);
+  return new MedicalAccount(await Terminal.connect(card.link, card.profile, card));
 }
 
 function transact(spec: string, kind: TransactionKind, yuan: string | undefined, flags: AccountFlags): Promise<void> {
@@ -53,8 +59,8 @@ function transact(spec: string, kind: TransactionKind, yuan: string | undefined,
   const options = { time: flags.time, terminalId: flags.terminal };
   // Wrong input is refused before the card is even opened.
   createOrder(kind, amounts, options);
-  return withAccount(spec, flags, async (card) => {
-    const account = new MedicalAccount(await Terminal.connect(card.link, card.profile, card));
+  return withCardAndPin(spec, flags, async (card) => {
+    const account = await openAccount(card);
     const begun = kind === 'load' ? account.load(amounts.accountFen, options) : account.purchase(amounts, options);
     const receipt = await begun.catch((error: unknown): Promise<Receipt> => {
       if (!(error instanceof TornTransactionError && card.physical)) throw error;
@@ -70,8 +76,8 @@ function transact(spec: string, kind: TransactionKind, yuan: string | undefined,
 function run(spec: string, action: Action, yuan: string | undefined, flags: AccountFlags): Promise<void> {
   refuseUnused(action, yuan, flags);
   if (action === 'load' || action === 'purchase') return transact(spec, action, yuan, flags);
-  return withAccount(spec, flags, async (card) => {
-    const account = new MedicalAccount(await Terminal.connect(card.link, card.profile, card));
+  return withCardToRead(spec, flags, async (card) => {
+    const account = await openAccount(card);
     if (flags.json) printJson(await (action === 'log' ? account.log() : account.balances()));
     else printLines(action === 'log' ? showLog(await account.log()) : showBalances(await account.balances()));
   });

@@ -1,15 +1,12 @@
 import { basename } from 'node:path';
 import type { Command } from 'commander';
 import { InputError } from '../../../hal/node/errors.ts';
-import { type ExplainedEntry, explainEntry, guessFromLog, type Log } from '../../explain/explain-log.ts';
+import { type ExplainedEntry, explainEntry, openLog } from '../../explain/explain-log.ts';
 import { createExplainer } from '../../explain/explainer.ts';
 import { formatExchange, formatReset } from '../../explain/format.ts';
 import { Timeline } from '../../explain/timeline.ts';
-import { BUILT_IN_PROFILES, builtInProfile } from '../../issuer/built-in-profiles.ts';
-import type { Profile } from '../../issuer/profile.ts';
 import { checkReportPath, writeReport } from '../../report/report-file.ts';
 import { inputName } from '../../text/chunks.ts';
-import { readLog } from '../../text/log.ts';
 import { printable } from '../../text/printable.ts';
 import { examples } from '../arguments.ts';
 import { resolveProfile } from '../open-card.ts';
@@ -20,14 +17,6 @@ interface Options {
   readonly html?: string;
 }
 
-async function openLog(path: string, named: string | undefined): Promise<{ log: Log; profile: Profile; how: string }> {
-  if (named !== undefined) return { profile: await resolveProfile(named), log: readLog(path), how: '' };
-  const candidates = BUILT_IN_PROFILES.map(builtInProfile);
-  const { log, profile, founded } = await guessFromLog(readLog(path), candidates);
-  const how = founded ? ', guessed from the log' : ', assumed: the log does not tell; choose with --profile';
-  return { log, profile, how };
-}
-
 function asText(entry: ExplainedEntry): string {
   if (entry.kind === 'exchange') return formatExchange(entry.command, entry.response, entry.explanation);
   return entry.kind === 'reset' ? formatReset(entry.atr) : '';
@@ -36,10 +25,12 @@ function asText(entry: ExplainedEntry): string {
 async function decode(path: string, options: Options): Promise<void> {
   if (options.html !== undefined) checkReportPath(options.html);
   const name = inputName(path);
-  const { log, profile, how } = await openLog(path, options.profile);
+  const named = options.profile === undefined ? undefined : await resolveProfile(options.profile);
+  const { log, profile, founded } = await openLog(path, named);
+  const how = founded ? ', guessed from the log' : ', assumed: the log does not tell; choose with --profile';
   const explainer = createExplainer(profile);
   const timeline = options.html === undefined ? undefined : new Timeline(basename(name), profile);
-  let heading = `# profile ${profile.name}${how}\n`;
+  let heading = `# profile ${profile.name}${named ? '' : how}\n`;
   for await (const batch of log) {
     let [text, warnings] = ['', ''];
     for (const entry of batch) {

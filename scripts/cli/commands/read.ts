@@ -8,7 +8,7 @@ import { printable } from '../../text/printable.ts';
 import { examples } from '../arguments.ts';
 import { CARD_HELP } from '../open-card.ts';
 import { printJson, printLines } from '../output.ts';
-import { addTerminalOptions, PIN_HINT, type TerminalFlags, withCardAndPin } from '../terminal-options.ts';
+import { addTerminalOptions, PIN_HINT, type TerminalFlags, withCardToRead } from '../terminal-options.ts';
 
 interface ReadFlags extends TerminalFlags {
   readonly json?: boolean;
@@ -33,7 +33,7 @@ async function showFiles(terminal: Terminal, files: readonly ElementaryFile[], j
 }
 
 function read(spec: string, path: string | undefined, flags: ReadFlags): Promise<void> {
-  return withCardAndPin(spec, flags, async ({ link, profile, keys, pin }) => {
+  return withCardToRead(spec, flags, async ({ link, profile, keys, pin }) => {
     const target = findTarget(profile, path);
     const terminal = await Terminal.connect(link, profile, { keys, pin });
     if (Array.isArray(target)) return showFiles(terminal, target, flags.json ?? false);

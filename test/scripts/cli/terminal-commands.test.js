@@ -1,10 +1,10 @@
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import test from 'ava';
 import { Card } from '../../../scripts/card/card.ts';
 import { verify } from '../../../scripts/terminal/apdus.ts';
-import { refcos as run } from '../../support/environment.js';
+import { refcos as run, scratchFolder } from '../../support/environment.js';
 import { OTHER_KEY } from '../terminal/rig.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'refcos-terminal-'));
@@ -33,6 +33,7 @@ test('write and read: text, files and cyclic records last in an image', (t) => {
   writeFileSync(join(folder, 'large.jpg'), new Uint8Array(3073));
   const before = bytes();
   refuses(t, 'write health.img name=王五 photo=@large.jpg', /large.jpg: is larger than the 3072 bytes/);
+  refuses(t, 'write health.img photo=photo.jpg', /write photo=@photo.jpg/);
   refuses(t, 'write health.img name 王五', /"name" is not FIELD=VALUE/);
   t.true(before.equals(bytes()));
   t.is(
@@ -101,4 +102,17 @@ test('replay exits with 0 for other values and with 1 for a real difference', (t
   const tag = refcos('replay health -', log('020131'));
   t.is(tag.status, 1);
   t.regex(tag.stdout, /DIFFERENT: a tag differs\n.*00B2010400\n.*0201319000\n.*0101319000/);
+});
+
+// No file is read-only to root.
+const ordinaryUser = process.getuid?.() === 0 ? { uid: 65_534, gid: 65_534 } : {};
+(run(['--version'], ordinaryUser).status === 0 ? test : test.skip)('a read-only image can be read', (t) => {
+  const cwd = scratchFolder(t);
+  Card.create('social').save(join(cwd, 'a.card'));
+  chmodSync(cwd, 0o755);
+  chmodSync(join(cwd, 'a.card'), 0o444);
+  const asUser = (words) => run(words.split(' '), { cwd, ...ordinaryUser });
+  t.is(asUser('read a.card name').stdout, '张三\n');
+  t.is(JSON.parse(asUser('account a.card balance --json --pin 123456').stdout).balanceFen, 0);
+  t.like(asUser('write a.card name=王五'), { status: 2, stderr: 'error: a.card: permission denied\n' });
 });

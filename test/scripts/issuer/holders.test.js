@@ -183,3 +183,11 @@ test('an everyday Chinese sheet gives the same cards as one in codes', (t) => {
   }
   refuses(t, () => read(t, 'a.csv', '性别\n男性'), /sex \(性别\): .*words such as male, female, 男, 女$/);
 });
+
+test("a form's spare rows and signatures make no cards, and a stray column is explained", (t) => {
+  const names = (text) => read(t, 'a.csv', text).map((holder) => holder['DDF1/EF06/name']);
+  t.deepEqual(names('姓名,性别\n张三,男\n小 计,1\n制表人：王五,审核：赵六\n注：共一人,'), ['张三']);
+  t.deepEqual(names('序号,姓名\n1,张三\n2,\n3,'), ['张三']);
+  t.deepEqual(names('备注,姓名\n注：补办,张三'), ['张三']);
+  refuses(t, () => names('姓名,年龄\n张三,30'), /no field "年龄"; to have the column skipped, head it Note or 备注$/);
+});

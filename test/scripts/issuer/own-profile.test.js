@@ -22,7 +22,12 @@ const FILES = {
 function profileWith(settings, files = FILES) {
   const keys = { DESK: { id: '0F' }, SEAL: { role: 'messaging' } };
   const profile = {
-    ...{ format: 1, name: 'edge', historicalBytes: '11'.repeat(15), ...settings },
+    ...{
+      format: 1,
+      name: 'edge',
+      historicalBytes: '11'.repeat(settings.commandSet === 'health' ? 8 : 15),
+      ...settings,
+    },
     ...{ regionFactor: { field: 'area', digits: 8 }, defaults: { area: '12345678' } },
     directories: { MF: { dfName: 'A0'.repeat(16), proprietaryFci: '55'.repeat(107), keys, files } },
   };
