@@ -1,7 +1,7 @@
 // The tables of DES (FIPS 46-3), folded beforehand so that no step works bit by bit.
 
-/** Entry 64n + x is S-box n + 1 of the six bits x, passed through P and rotated left by one bit. */
-export function createRoundTable(): Int32Array {
+/** Entry x is an S-box, counted from 0, of the six bits x, passed through P and rotated left by one bit. */
+export function createRoundTable(box: number): Int32Array {
   // biome-ignore format: a line for each S-box, a word for each half of a row, a digit for each column
   const sboxes = [
     0xe4d12fb8, 0x3a6c5907, 0x0f74e2d1, 0xa6cb9538, 0x41e8d62b, 0xfc973a50, 0xfc824917, 0x5b3ea06d,
@@ -18,40 +18,37 @@ export function createRoundTable(): Int32Array {
     16, 7, 20, 21, 29, 12, 28, 17, 1, 15, 23, 26, 5, 18, 31, 10,
     2, 8, 24, 14, 32, 27, 3, 9, 19, 13, 30, 6, 22, 11, 4, 25,
   ];
-  const permuted = new Int32Array(8 * 16);
-  for (let position = 0; position < 32; position++) {
-    const from = p[position] - 1;
-    spread(permuted, (from >> 2) * 16, 16, 8 >> (from & 3), 1 << ((32 - position) & 31));
-  }
-  const table = new Int32Array(8 * 64);
+  const permuted = new Int32Array(16);
+  for (let bit = 0; bit < 4; bit++) spread(permuted, 8 >> bit, 1 << ((32 - p.indexOf(4 * box + bit + 1)) & 31));
+  const table = new Int32Array(64);
   for (let x = 0; x < table.length; x++) {
-    const halfRow = sboxes[((x >> 3) & 0x3c) | ((x & 1) << 1) | ((x >> 4) & 1)];
-    table[x] = permuted[((x >> 6) << 4) | ((halfRow >>> (28 - ((x & 14) << 1))) & 15)];
+    const halfRow = sboxes[8 * box + (((x >> 3) & 4) | ((x & 1) << 1) | ((x >> 4) & 1))];
+    table[x] = permuted[(halfRow >>> (28 - ((x & 14) << 1))) & 15];
   }
   return table;
 }
 
-/** Sets `output` in those of `count` entries whose index has `inputBit`. */
-function spread(table: Int32Array, first: number, count: number, inputBit: number, output: number): void {
-  for (let x = inputBit; x < count; x = (x + 1) | inputBit) table[first + x] |= output;
+/** Sets `output` in the entries whose index has `inputBit`. */
+function spread(table: Int32Array, inputBit: number, output: number): void {
+  for (let x = inputBit; x < table.length; x = (x + 1) | inputBit) table[x] |= output;
 }
 
 /**
- * Entry 128n + x is what quarter n of C (half 0) or D (half 1), holding x, gives to PC-2. The bytes of a result feed
+ * Entry x is what a quarter of C (0 to 3) or of D (4 to 7), holding x, gives to PC-2. The bytes of a result feed
  * S-boxes 1, 3, 2 and 4 for C, and 5, 7, 6 and 8 for D.
  */
-export function createKeyTable(half: number): Int32Array {
+export function createKeyTable(quarter: number): Int32Array {
   // biome-ignore format: a line for C and one for D
   const pc2 = [
     14, 17, 11, 24, 1, 5, 3, 28, 15, 6, 21, 10, 23, 19, 12, 4, 26, 8, 16, 7, 27, 20, 13, 2,
     41, 52, 31, 37, 47, 55, 30, 40, 51, 45, 33, 48, 44, 49, 39, 56, 34, 53, 46, 42, 50, 36, 29, 32,
   ];
-  const table = new Int32Array(4 * 128);
-  for (let position = 0; position < 24; position++) {
-    const from = pc2[24 * half + position] - 1 - 28 * half;
+  const table = new Int32Array(128);
+  for (let bit = 0; bit < 7; bit++) {
+    const position = pc2.indexOf(7 * quarter + bit + 1);
     const box = (position / 6) & 3;
     const outputBit = 29 - (box & 1) * 16 - (box & 2) * 4 - (position % 6);
-    spread(table, Math.floor(from / 7) * 128, 128, 64 >> (from % 7), 1 << outputBit);
+    if (position >= 0) spread(table, 64 >> bit, 1 << outputBit);
   }
   return table;
 }
