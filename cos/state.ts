@@ -60,6 +60,7 @@ export interface CardState extends Platform {
   responseBytes: number;
   /** The command's data in the clear, or the input of a MAC. */
   readonly data: Uint8Array;
+  readonly dataView: DataView;
   dataBytes: number;
   /** The store has an open transaction. */
   changed: boolean;
@@ -97,6 +98,7 @@ export interface CardState extends Platform {
 /** The card is off until `powerOn`. Espruino looks members up one by one, so the most used come first. */
 export function createCard(platform: Platform, capacity: Capacity): CardState {
   const tableBytes = new Uint8Array(capacity.directoryBytes);
+  const data = new Uint8Array(Size.dataBytes);
   return {
     table: new Uint16Array(tableBytes.buffer),
     command: new Uint8Array(ApduLimit.commandBytes),
@@ -110,7 +112,8 @@ export function createCard(platform: Platform, capacity: Capacity): CardState {
     counters: new Uint8Array(capacity.countersBytes),
     response: new Uint8Array(ApduLimit.responseBytes),
     responseBytes: 0,
-    data: new Uint8Array(Size.dataBytes),
+    data,
+    dataView: new DataView(data.buffer),
     dataBytes: 0,
     bytes: platform.bytes,
     store: platform.store,

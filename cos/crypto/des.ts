@@ -76,12 +76,12 @@ const D3 = createKeyTable(6);
 const D4 = createKeyTable(7);
 const SHIFTS = new Uint8Array([1, 1, 2, 2, 2, 2, 2, 2, 1, 2, 2, 2, 2, 2, 2, 1]);
 
-/** Sixteen rounds, two a turn, under the key whose schedule starts at `first`; `step` is 1 to encrypt, -1 to decrypt. */
-function rounds(schedule: Int32Array, block: Int32Array, first: number, step: number): void {
+/** Sixteen rounds, two a turn, under the key whose schedule starts at `at`; `step` is 1 to encrypt, -1 to decrypt. */
+function rounds(schedule: Int32Array, block: Int32Array, at: number, step: number): void {
+  let t = 0;
   let left = block[0];
   let right = block[1];
-  let t = 0;
-  let at = step > 0 ? first : first + Des.rounds - 1;
+  if (step < 0) at += Des.rounds - 1;
   for (const end = at + Des.rounds * step; at !== end; at += step) {
     t = ((right >>> 4) | (right << 28)) ^ schedule[at];
     left ^= S1[(t >> 24) & 63] ^ S3[(t >> 16) & 63] ^ S5[(t >> 8) & 63] ^ S7[t & 63];
@@ -97,6 +97,22 @@ function rounds(schedule: Int32Array, block: Int32Array, first: number, step: nu
   block[1] = left;
 }
 
+/** The shifts and PC-2 of all rounds. */
+function writeRoundKeys(c: number, d: number, at: number, schedule: Int32Array): void {
+  let shift = 0;
+  let fromC = 0;
+  let fromD = 0;
+  for (const end = at + Des.rounds; at < end; at++) {
+    shift = SHIFTS[at % Des.rounds];
+    c = ((c << shift) | (c >> (28 - shift))) & Des.halfMask;
+    d = ((d << shift) | (d >> (28 - shift))) & Des.halfMask;
+    fromC = C1[c >> 21] | C2[(c >> 14) & 127] | C3[(c >> 7) & 127] | C4[c & 127];
+    fromD = D1[d >> 21] | D2[(d >> 14) & 127] | D3[(d >> 7) & 127] | D4[d & 127];
+    schedule[at] = (fromC & 0x3f3f0000) | (fromD >> 16);
+    schedule[at + Des.evenWords] = (fromC << 16) | (fromD & 0x3f3f);
+  }
+}
+
 function expandSingleKey(key: Uint8Array, offsetBytes: number, schedule: Int32Array, first: number): void {
   let c = 0;
   let d = 0;
@@ -106,20 +122,7 @@ function expandSingleKey(key: Uint8Array, offsetBytes: number, schedule: Int32Ar
     c |= (((bits & 128) << 17) | ((bits & 64) << 10) | ((bits & 32) << 3) | ((bits & 16) >> 4)) << row;
     d |= (((bits & 2) << 23) | ((bits & 4) << 14) | ((bits & 8) << 5)) << row;
   }
-  d = (d >>> 4) | (c & 15);
-  c >>>= 4;
-  let shift = 0;
-  let fromC = 0;
-  let fromD = 0;
-  for (let at = first, end = first + Des.rounds; at < end; at++) {
-    shift = SHIFTS[at - first];
-    c = ((c << shift) | (c >> (28 - shift))) & Des.halfMask;
-    d = ((d << shift) | (d >> (28 - shift))) & Des.halfMask;
-    fromC = C1[c >> 21] | C2[(c >> 14) & 127] | C3[(c >> 7) & 127] | C4[c & 127];
-    fromD = D1[d >> 21] | D2[(d >> 14) & 127] | D3[(d >> 7) & 127] | D4[d & 127];
-    schedule[at] = (fromC & 0x3f3f0000) | (fromD >> 16);
-    schedule[at + Des.evenWords] = (fromC << 16) | (fromD & 0x3f3f);
-  }
+  writeRoundKeys(c >>> 4, (d >>> 4) | (c & 15), first, schedule);
 }
 
 function expandKey(key: Uint8Array, keyBytes: number, schedule: Int32Array): void {

@@ -2,7 +2,6 @@
 import { Head, MacFold } from '../layout.ts';
 import { CryptoStep, traceCrypto } from '../probe.ts';
 import type { CardState } from '../state.ts';
-import { readWord } from '../words.ts';
 
 export const enum Mac {
   bytes = 4,
@@ -19,13 +18,14 @@ export function gather(card: CardState, source: Uint8Array, at: number, lengthBy
 export function computeMac(card: CardState): number {
   const block = card.block;
   const data = card.data;
+  const view = card.dataView;
   const blockBytes = card.cipher.blockBytes;
   const fold = blockBytes > 8 ? card.table[Head.macFold] : MacFold.left;
   card.bytes.fill(data, card.dataBytes, blockBytes, 0);
   data[card.dataBytes] = Mac.padding;
   block.fill(0);
   for (let at = 0; at <= card.dataBytes; at += blockBytes) {
-    for (let word = 0; word < blockBytes >> 2; word++) block[word] ^= readWord(data, at + 4 * word);
+    for (let done = 0; done < blockBytes; done += 4) block[done >> 2] ^= view.getInt32(at + done);
     card.cipher.encrypt(card.schedule, block);
   }
   if (fold !== MacFold.left) block[0] ^= block[2];

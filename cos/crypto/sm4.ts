@@ -57,23 +57,23 @@ const T3 = createRoundTable(SBOX, 0);
 const CK = createKeyConstants();
 
 /** Clause 7.1, four rounds a turn, so that the words need not be moved. */
-function run(schedule: Int32Array, block: Int32Array, firstRound: number, step: number): void {
+function run(schedule: Int32Array, block: Int32Array, round: number, step: number): void {
+  let t = 0;
   let x0 = block[0];
   let x1 = block[1];
   let x2 = block[2];
   let x3 = block[3];
-  let t = 0;
-  const end = firstRound + Sm4.rounds * step;
-  const twoSteps = 2 * step;
-  for (let round = firstRound; round !== end; round += twoSteps) {
+  for (const end = round + Sm4.rounds * step; round !== end; round += step) {
     t = x1 ^ x2 ^ x3 ^ schedule[round];
     x0 ^= T0[t >>> 24] ^ T1[(t >> 16) & 255] ^ T2[(t >> 8) & 255] ^ T3[t & 255];
-    t = x2 ^ x3 ^ x0 ^ schedule[round + step];
+    round += step;
+    t = x2 ^ x3 ^ x0 ^ schedule[round];
     x1 ^= T0[t >>> 24] ^ T1[(t >> 16) & 255] ^ T2[(t >> 8) & 255] ^ T3[t & 255];
-    round += twoSteps;
+    round += step;
     t = x3 ^ x0 ^ x1 ^ schedule[round];
     x2 ^= T0[t >>> 24] ^ T1[(t >> 16) & 255] ^ T2[(t >> 8) & 255] ^ T3[t & 255];
-    t = x0 ^ x1 ^ x2 ^ schedule[round + step];
+    round += step;
+    t = x0 ^ x1 ^ x2 ^ schedule[round];
     x3 ^= T0[t >>> 24] ^ T1[(t >> 16) & 255] ^ T2[(t >> 8) & 255] ^ T3[t & 255];
   }
   block[0] = x3;
@@ -84,11 +84,11 @@ function run(schedule: Int32Array, block: Int32Array, firstRound: number, step: 
 
 /** Clause 7.3. */
 function expandKey(key: Uint8Array, _keyBytes: number, schedule: Int32Array): void {
+  let t = 0;
   let k0 = readWord(key, 0) ^ 0xa3b1bac6;
   let k1 = readWord(key, 4) ^ 0x56aa3350;
   let k2 = readWord(key, 8) ^ 0x677d9197;
   let k3 = readWord(key, 12) ^ 0xb27022dc;
-  let t = 0;
   for (let round = 0; round < Sm4.rounds; round++) {
     t = k1 ^ k2 ^ k3 ^ CK[round];
     t = (SBOX[t >>> 24] << 24) | (SBOX[(t >> 16) & 255] << 16) | (SBOX[(t >> 8) & 255] << 8) | SBOX[t & 255];

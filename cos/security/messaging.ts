@@ -1,6 +1,5 @@
 // Secure messaging (安全报文): a MAC over the command, and its data in the clear or enciphered.
 import { Apdu, Cla } from '../apdu.ts';
-import { storeBlock } from '../crypto/blocks.ts';
 import { computeMac, gather, Mac } from '../crypto/mac.ts';
 import { Df, Ef, Head, WriteForm } from '../layout.ts';
 import { Check, CryptoStep, fails, traceCrypto } from '../probe.ts';
@@ -56,18 +55,24 @@ function isPadded(card: CardState, cipherBytes: number): boolean {
   );
 }
 
+function decipherBlocks(card: CardState, cipherBytes: number): void {
+  const block = card.block;
+  const view = card.dataView;
+  const blockBytes = card.cipher.blockBytes;
+  card.bytes.copy(card.command, Apdu.data, card.data, 0, cipherBytes);
+  for (let at = 0; at < cipherBytes; at += blockBytes) {
+    for (let done = 0; done < blockBytes; done += 4) block[done >> 2] = view.getInt32(at + done);
+    card.cipher.decrypt(card.schedule, block);
+    for (let done = 0; done < blockBytes; done += 4) view.setInt32(at + done, block[done >> 2]);
+  }
+  traceCrypto(card, CryptoStep.decipher, card.command, Apdu.data, cipherBytes);
+}
+
 /** ECB under the session key, into `card.data`. Call only once the MAC is known to be right. */
 export function decipher(card: CardState): number {
-  const blockBytes = card.cipher.blockBytes;
   const cipherBytes = card.lc - Mac.bytes;
-  const whole = cipherBytes % blockBytes === 0;
-  for (let at = 0; whole && at < cipherBytes; at += blockBytes) {
-    for (let word = 0; word < blockBytes >> 2; word++)
-      card.block[word] = readWord(card.command, Apdu.data + at + 4 * word);
-    card.cipher.decrypt(card.schedule, card.block);
-    storeBlock(card, card.data, at, blockBytes);
-  }
-  if (whole) traceCrypto(card, CryptoStep.decipher, card.command, Apdu.data, cipherBytes);
+  const whole = cipherBytes % card.cipher.blockBytes === 0;
+  if (whole) decipherBlocks(card, cipherBytes);
   if (fails(card, Check.padding, !whole || !isPadded(card, cipherBytes))) return Status.wrongSecureMessage;
   card.dataBytes = card.data[0];
   card.bytes.copy(card.data, 1, card.data, 0, card.dataBytes);

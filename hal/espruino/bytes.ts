@@ -10,6 +10,9 @@ export function createShortcuts(): void {
   Uint8Array.prototype.subarray = sample.subarray;
   Uint8Array.prototype.set = sample.set;
   Uint8Array.prototype.fill = sample.fill;
+  const view = new DataView(sample.buffer);
+  DataView.prototype.getInt32 = view.getInt32;
+  DataView.prototype.setInt32 = view.setInt32;
   String.prototype.indexOf = ''.indexOf;
   String.prototype.lastIndexOf = ''.lastIndexOf;
   String.prototype.substring = ''.substring;

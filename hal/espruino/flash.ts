@@ -1,7 +1,9 @@
 // Raw pages of the chip's own flash. Storage is not used: it is not safe against a power cut.
 import { type Memory, MemoryByte } from '../interfaces/memory.ts';
 import { espruinoBytes } from './bytes.ts';
-import type { FlashModule } from './globals.ts';
+import type { EspruinoUtilities, FlashModule } from './globals.ts';
+
+declare const E: EspruinoUtilities;
 
 const enum Flash {
   wordBytes = 4,
@@ -29,7 +31,7 @@ function program(
 ): boolean {
   const bytes = source.subarray(offsetBytes, offsetBytes + lengthBytes);
   this.device.write(bytes, this.baseAddress + address);
-  return espruinoBytes.equal(this.device.read(lengthBytes, this.baseAddress + address), 0, bytes, 0, lengthBytes);
+  return E.toString(this.device.read(lengthBytes, this.baseAddress + address)) === E.toString(bytes);
 }
 
 function erase(this: RawFlash, address: number): boolean {

@@ -1,14 +1,18 @@
 import ts from 'typescript';
 import { descendants, isReference, isStartUp, parse, scopeAround } from './syntax.ts';
+import { CONSTANT_NAME } from './tables.ts';
 
 const RUNS_OF_A_LOOP = 8;
+/** A loop that reads constant tables is a cipher's. */
+const RUNS_OF_A_CIPHER = 64;
 /** Espruino adds a class to the global names when it is first used, and looks it up there for each method. */
-const USE_CLASSES = 'new Uint8Array(1).length; "".length;';
+const USE_CLASSES = 'new Uint8Array(1).length; "".length; DataView;';
 
 /** A guess at how often a name is looked up while the card works. */
-function weightOf(reference: ts.Node): number {
+function weightOf(reference: ts.Identifier): number {
   if (isStartUp(scopeAround(reference))) return 0;
-  return ts.findAncestor(reference, (node) => ts.isIterationStatement(node, false)) ? RUNS_OF_A_LOOP : 1;
+  if (!ts.findAncestor(reference, (node) => ts.isIterationStatement(node, false))) return 1;
+  return CONSTANT_NAME.test(reference.text) ? RUNS_OF_A_CIPHER : RUNS_OF_A_LOOP;
 }
 
 /**
