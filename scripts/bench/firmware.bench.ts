@@ -17,24 +17,31 @@ import { entrySource } from '../firmware/entry.ts';
 import { InterpreterLink } from '../firmware/link.ts';
 import { imageFor, needsOf } from '../firmware/payload.ts';
 import { wire } from '../firmware/wiring.ts';
-import { Instruction } from '../terminal/apdus.ts';
+import { Instruction, updateRecord } from '../terminal/apdus.ts';
+import { keyWithRole } from '../terminal/places.ts';
+import type { Terminal } from '../terminal/terminal.ts';
 import { tour } from './tour.ts';
 
-type Counts = Map<string, number[]>;
+/** For each kind of work, what each case took: in the card, and together with the serial link. */
+type Counts = Map<string, { card: number; withLink: number }[]>;
 
 /** Enough for the journal to go through a compaction. */
 const TOURS = 2;
 const SECURED = 0x04;
 
-/** Brackets the card's work with a call that callgrind can watch for. */
-const MARKS = `const unmarked = responder.process;
+/** A call that callgrind can watch for. */
+const MARK = 'E.getTemperature()';
+/** Listeners run in order, so this brackets the firmware's, and leaves out the code that feeds it from a pipe. */
+const MARK_PORT = `USB.on('data', () => ${MARK});`;
+const MARK_CARD = `const unmarked = responder.process;
   responder.process = (commandBytes) => {
-    E.getTemperature();
+    ${MARK};
     const responseBytes = unmarked(commandBytes);
-    E.getTemperature();
+    ${MARK};
     return responseBytes;
-  };
-  E.getTemperature();`;
+  };`;
+/** In place of a command's name. */
+const RESET = '';
 
 /** The program stands in for flash with a file, which it opens for every few bytes. A board reads flash like RAM. */
 const FILE_AS_FLASH = ['jshFlashRead', 'jshFlashWrite', 'jshFlashErasePage'];
@@ -45,7 +52,7 @@ function profiler(folder: string): string[] {
   return ['valgrind', '--tool=callgrind', `--callgrind-out-file=${join(folder, 'part')}`, ...options];
 }
 
-/** The boot, then for each command the link's work since the command before, and the card's. */
+/** The instructions from each mark to the next. */
 function takeParts(folder: string): number[] {
   const count = readdirSync(folder).filter((name) => name.startsWith('part.')).length;
   return Array.from({ length: count }, (_, index) => {
@@ -59,6 +66,24 @@ function takeParts(folder: string): number[] {
 function nameOf(command: Uint8Array): string {
   const [name] = Object.entries(Instruction).find(([, ins]) => ins === command[1]) ?? ['unknown'];
   return `${name.replace(/[A-Z]/g, ' $&').toUpperCase()}${command[0] === SECURED ? `, secured, Lc ${command[4]}` : ''}`;
+}
+
+/** The social card demands a MAC for no file, but takes one for any: here for its shortest and longest record. */
+async function updateWithMacs(terminal: Terminal): Promise<void> {
+  if (terminal.profile.commandSet !== 'social') return;
+  const places = terminal.profile.directories
+    .flatMap((directory) => directory.files.map((file) => ({ directory, file })))
+    .filter(({ file }) => file.structure === 'tagged' && file.write.kind !== 'never')
+    .flatMap((place) => place.file.records.map(({ lengthBytes }, at) => ({ ...place, lengthBytes, record: at + 1 })))
+    .sort((left, right) => left.lengthBytes - right.lengthBytes);
+  for (const { directory, file, record } of [places[0], places[places.length - 1]]) {
+    const data = (await terminal.readRecords(file.path))[record - 1];
+    // This gains the right to write.
+    await terminal.updateRecord(file.path, record, data);
+    const signer = keyWithRole(directory, 'messaging').name;
+    const command = terminal.sam.secure(updateRecord(record, data), signer, await terminal.challenge());
+    await terminal.expect(command, `write ${file.path}`);
+  }
 }
 
 /** Of the states that a torn commit leaves in each generation of a round, the one that takes most writes to mend. */
@@ -80,28 +105,32 @@ function worstTornImage(card: Card, geometry: Geometry): Uint8Array {
 async function measure(card: Card, program: string, folder: string): Promise<Counts> {
   const board = findBoard('linux');
   const wiring = wire(board, {});
-  const stored = tokenise(await compileForBoard(entrySource(needsOf(card), board, wiring) + MARKS));
+  const source = [MARK_PORT, entrySource(needsOf(card), board, wiring), MARK_PORT, MARK_CARD, MARK].join('\n');
+  const stored = tokenise(await compileForBoard(source));
   const counts: Counts = new Map();
-  const add = (name: string, count: number): unknown => counts.set(name, [...(counts.get(name) ?? []), count]);
+  const add = (name: string, card: number, link = 0): unknown =>
+    counts.set(name, [...(counts.get(name) ?? []), { card, withLink: card + link }]);
   const run = async (boot: string, image: Uint8Array, tours: number): Promise<void> => {
     const command = [...profiler(folder), program];
     const link = new InterpreterLink({ command, firmware: { board, stored }, image, seeds: new Seeds(1) });
     const names: string[] = [];
     const naming: Link = Object.assign(Object.create(link), {
-      powerOn: () => link.powerOn(),
+      powerOn: () => names.push(RESET) && link.powerOn(),
       transmit: (apdu: Uint8Array) => names.push(nameOf(apdu)) && link.transmit(apdu),
     });
     try {
+      await naming.powerOn();
+      for (let turn = 0; turn < tours; turn++) await updateWithMacs(await tour(naming, card.profile));
+      // The last answer is out before the mark that follows it.
       await link.powerOn();
-      for (let turn = 0; turn < tours; turn++) await tour(naming, card.profile);
     } finally {
       await link.close();
     }
-    const parts = takeParts(folder);
-    add(boot, parts[0]);
-    for (const [index, name] of names.entries()) {
-      add('the serial link, for a command', parts[2 * index + 1]);
-      add(name, parts[2 * index + 2]);
+    const [booting, ...parts] = takeParts(folder);
+    add(boot, booting);
+    for (const name of names) {
+      const [, receiving, working, sending] = parts.splice(0, name === RESET ? 2 : 4);
+      if (name !== RESET) add(name, working, receiving + sending);
     }
   };
   await run('boot after a cut, fullest compaction', worstTornImage(card, wiring.geometry), 0);
@@ -109,12 +138,17 @@ async function measure(card: Card, program: string, folder: string): Promise<Cou
   return counts;
 }
 
-function show(profile: string, counts: Counts): void {
+function medianAndMost(counts: number[]): string {
+  const sorted = counts.toSorted((left, right) => left - right);
   const millions = (count: number): string => (count / 1e6).toFixed(1).padStart(8);
-  console.log(`${`${profile}: millions of instructions`.padEnd(40)}  median    most`);
+  return millions(sorted[(sorted.length - 1) >> 1]) + millions(Math.max(...sorted));
+}
+
+function show(profile: string, counts: Counts): void {
+  console.log(`${`${profile}: millions of instructions`.padEnd(40)}  median    most  median    most, with the link`);
   for (const [name, found] of counts) {
-    const sorted = found.toSorted((left, right) => left - right);
-    console.log(`${name.padEnd(40)}${millions(sorted[(sorted.length - 1) >> 1])}${millions(Math.max(...sorted))}`);
+    const columns = [found.map(({ card }) => card), found.map(({ withLink }) => withLink)];
+    console.log(name.padEnd(40) + columns.map(medianAndMost).join(''));
   }
 }
 
