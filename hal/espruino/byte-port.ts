@@ -1,15 +1,8 @@
 import { type BytePort, PortTiming } from '../interfaces/byte-port.ts';
+import type { EspruinoUtilities, SerialDevice, TakesText } from './globals.ts';
 
-declare const E: { sum(bytes: Uint8Array): number };
+declare const E: EspruinoUtilities;
 declare function changeInterval(timer: unknown, intervalMs: number): void;
-
-/** Espruino's typed arrays take a string as their source, and drop what does not fit. */
-type TakesText = { set(text: string, offsetBytes: number): void };
-
-interface Serial {
-  write(bytes: Uint8Array): void;
-  on(event: 'data', listener: (text: string) => void): void;
-}
 
 const enum Capacity {
   receivedBytes = 288,
@@ -27,7 +20,7 @@ function append(port: BytePort, text: string, onBytes: () => void): void {
 }
 
 /** Over a `Serial` that is set up. The views and strings made here are freed on return, with no garbage collection. */
-export function createBytePort(serial: Serial): BytePort {
+export function createBytePort(serial: SerialDevice): BytePort {
   let timer: unknown;
   let listener: (() => void) | undefined;
   const port: BytePort = {

@@ -5,8 +5,14 @@ export interface EspruinoUtilities {
   toString(bytes: Uint8Array): string;
   /** The sum of the squared distances from `mean`. */
   variance(bytes: Uint8Array, mean: number): number;
+  sum(bytes: Uint8Array): number;
   hwRand(): number;
   setConsole(device: SerialDevice | null, options: { force: boolean }): void;
+}
+
+/** Espruino's typed arrays take a string as their source, and drop what does not fit. */
+export interface TakesText {
+  set(text: string, offsetBytes: number): void;
 }
 
 export interface SerialDevice {

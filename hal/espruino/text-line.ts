@@ -1,13 +1,11 @@
 import type { TextLine } from '../interfaces/text-line.ts';
+import type { EspruinoUtilities, SerialDevice, TakesText } from './globals.ts';
 
-declare const E: { toString(bytes: Uint8Array): string };
+declare const E: EspruinoUtilities;
 declare function btoa(bytes: Uint8Array): string;
 
-/** Espruino's typed arrays take a string as their source. */
-type TakesText = { set(text: string, offsetBytes: number): void };
-
 /** Serial data exists only as strings on Espruino. Those made here are freed on return, with no garbage collection. */
-export function createTextLine(serial: { write(text: string): void }): TextLine {
+export function createTextLine(serial: SerialDevice): TextLine {
   return {
     store: (text, start, end, target, offsetBytes): void => {
       (target as unknown as TakesText).set(text.substring(start, end), offsetBytes);

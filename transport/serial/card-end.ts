@@ -14,7 +14,7 @@ export interface SerialCardEnd {
 }
 
 export function createSerialCardEnd(card: Responder, line: TextLine, bytes: ByteOperations): SerialCardEnd {
-  return { framer: createFramer(line, bytes, ApduLimit.responseBytes), card: card, inSession: false, sequence: 0 };
+  return { framer: createFramer(line, bytes, ApduLimit.responseBytes), card, inSession: false, sequence: 0 };
 }
 
 function answerCommand(end: SerialCardEnd, commandBytes: number): void {

@@ -44,12 +44,12 @@ export function createFramer(line: TextLine, bytes: ByteOperations, longestPaylo
   const incoming = new Uint8Array(Frame.textBytes);
   const outgoing = new Uint8Array(Frame.overheadBytes + longestPayloadBytes);
   return {
-    line: line,
-    bytes: bytes,
-    incoming: incoming,
+    line,
+    bytes,
+    incoming,
     incomingView: new DataView(incoming.buffer),
     collectedBytes: Length.none,
-    outgoing: outgoing,
+    outgoing,
     outgoingView: new DataView(outgoing.buffer),
     outgoingBytes: 0,
   };
@@ -73,7 +73,7 @@ function decodeFrame(framer: Framer): number {
   if (textBytes <= 0 || textBytes % 4 !== 0) return Length.none;
   const checkedBytes = framer.line.decode(framer.incoming, textBytes) - Frame.checksumBytes;
   if (checkedBytes < Frame.payloadOffset) return Length.none;
-  const checksum = framer.bytes.crc32(framer.incoming, 0, checkedBytes) | 0;
+  const checksum = framer.bytes.crc32(framer.incoming, 0, checkedBytes);
   return checksum === framer.incomingView.getInt32(checkedBytes) ? checkedBytes - Frame.payloadOffset : Length.none;
 }
 
@@ -117,7 +117,7 @@ export function sendFrame(
   framer.outgoing[Frame.kindOffset] = kind;
   framer.outgoingView.setInt32(Frame.sequenceOffset, sequence);
   framer.bytes.copy(payload, 0, framer.outgoing, Frame.payloadOffset, payloadBytes);
-  framer.outgoingView.setInt32(checkedBytes, framer.bytes.crc32(framer.outgoing, 0, checkedBytes) | 0);
+  framer.outgoingView.setInt32(checkedBytes, framer.bytes.crc32(framer.outgoing, 0, checkedBytes));
   framer.outgoingBytes = checkedBytes + Frame.checksumBytes;
   resendFrame(framer);
 }
