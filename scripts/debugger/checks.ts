@@ -1,4 +1,5 @@
 // Each check of cos/probe.ts in words, and what the card's RAM shows at the moment when one fails.
+
 import { Apdu } from '../../cos/apdu.ts';
 import { Ins } from '../../cos/commands/command.ts';
 import { recordCount } from '../../cos/files/records.ts';
@@ -10,8 +11,9 @@ import { hexNumber, toHex } from '../../hal/node/hex.ts';
 import { yuan } from '../explain/field-values.ts';
 import type { ElementaryFile } from '../issuer/profile.ts';
 import { fromBigEndian } from '../terminal/octets.ts';
+import { counted } from '../text/count.ts';
 import type { CardMap } from './card-map.ts';
-import { type CheckEvent, count } from './events.ts';
+import type { CheckEvent } from './events.ts';
 import { MOUNT_MEANINGS } from './survey.ts';
 
 type Finder = (card: CardState, map: CardMap) => string;
@@ -88,9 +90,9 @@ const wrongClass: Finder = ({ commands, command }) => {
 
 const wrongLengths: Finder = (card) => {
   if (card.lc === Apdu.malformed) {
-    return `Lc says ${count(card.command[Apdu.p3], 'byte')}, and ${card.commandBytes - Apdu.data} follow it`;
+    return `Lc says ${counted(card.command[Apdu.p3], 'byte')}, and ${card.commandBytes - Apdu.data} follow it`;
   }
-  return `the command has ${count(card.lc, 'byte')} of data and ${card.le ? `asks for ${card.le}` : 'no Le'}`;
+  return `the command has ${counted(card.lc, 'byte')} of data and ${card.le ? `asks for ${card.le}` : 'no Le'}`;
 };
 
 const structure: Finder = (card, map) => {
@@ -100,12 +102,12 @@ const structure: Finder = (card, map) => {
 
 const records: Finder = (card, map) => {
   const file = currentFile(card, map);
-  return `${file.path} holds ${recordCount(card, card.ef)} of ${count(file.records.length, 'record')}`;
+  return `${file.path} holds ${recordCount(card, card.ef)} of ${counted(file.records.length, 'record')}`;
 };
 
 const wrongShape: Finder = (card, map) => {
   const file = currentFile(card, map);
-  const sent = `the data has ${count(card.dataBytes, 'byte')}`;
+  const sent = `the data has ${counted(card.dataBytes, 'byte')}`;
   if (file.records[0].tag === undefined)
     return `${sent}, and a record of ${file.path} has ${file.records[0].lengthBytes}`;
   const starts = file.records.map(({ tag = 0, lengthBytes }) => byte(tag) + byte(lengthBytes - 2));
@@ -176,16 +178,13 @@ export const CHECKS: Readonly<Record<Check, readonly [rule: string, found?: Find
   ],
   [Check.tagAndLength]: ["the data has the record's tag and length", wrongShape],
   [Check.recordLength]: ["the data has the record's length", wrongShape],
-  [Check.expectedLength]: ['Le suits the length of the answer', ({ le }) => `Le asks for ${count(le, 'byte')}`],
+  [Check.expectedLength]: ['Le suits the length of the answer', ({ le }) => `Le asks for ${counted(le, 'byte')}`],
   [Check.readable]: ['the stored bytes pass their CRC'],
   [Check.committed]: ['the journal has committed the changes'],
   [Check.responsePending]: ['the last command left an answer to fetch'],
   [Check.hasPin]: ['the card has a PIN'],
   [Check.pinFormat]: ['the PIN is 4 to 16 packed digits'],
-  [Check.pin]: [
-    "the PIN equals the card's",
-    (card) => `${count(card.counters[Counter.pinTries], 'try', 'tries')} left`,
-  ],
+  [Check.pin]: ["the PIN equals the card's", (card) => `tries left: ${card.counters[Counter.pinTries]}`],
   [Check.pinNotSet]: ['the holder has set no PIN', () => 'an empty VERIFY only asks, and costs no try'],
   [Check.inAccount]: ['the current DF holds the account', inDf],
   [Check.transactionState]: [

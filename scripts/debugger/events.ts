@@ -1,4 +1,5 @@
 import { hexNumber, toHex } from '../../hal/node/hex.ts';
+import { counted } from '../text/count.ts';
 
 export type CryptoStepName = 'random' | 'session key' | 'TAC key' | 'authentication value' | 'MAC' | 'decipher';
 
@@ -42,10 +43,6 @@ export function showAddress(address: number): string {
   return `0x${hexNumber(address, 4)}`;
 }
 
-export function count(amount: number, one: string, many = `${one}s`): string {
-  return `${amount} ${amount === 1 ? one : many}`;
-}
-
 function cryptoText({ step, input, result, secret }: CryptoEvent, showKeys: boolean): string {
   const shown = secret && !showKeys ? '(hidden)' : toHex(result);
   return `${step}${input.length > 0 ? ` of ${toHex(input)}` : ''} = ${shown}`;
@@ -61,7 +58,7 @@ export function describeEvent(event: DebugEvent, showKeys = false): string {
     case 'crypto':
       return cryptoText(event, showKeys);
     case 'write':
-      return `${count(event.lengthBytes, 'byte')} of ${event.target} at offset ${event.offsetBytes}, so far in RAM`;
+      return `${counted(event.lengthBytes, 'byte')} of ${event.target} at offset ${event.offsetBytes}, so far in RAM`;
     case 'memory':
       return `${event.operation} ${event.lengthBytes} bytes at ${showAddress(event.address)}: ${event.purpose}`;
     default:

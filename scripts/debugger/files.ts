@@ -2,8 +2,9 @@
 import { EfCounter } from '../../cos/layout.ts';
 import { toHex } from '../../hal/node/hex.ts';
 import { decodeField } from '../issuer/fields.ts';
+import { fieldsOfRecord } from '../issuer/lookup.ts';
 import type { ElementaryFile, Field } from '../issuer/profile.ts';
-import { fieldsOfRecord, INDEX_FREE, type Reading } from '../terminal/read-fields.ts';
+import { INDEX_FREE, type Reading } from '../terminal/read-fields.ts';
 import type { CardMap } from './card-map.ts';
 
 export function storedCounters({ plan }: CardMap, contents: Uint8Array): Uint8Array {

@@ -1,4 +1,5 @@
 // Runs the real card, and can stop it at any event. A stopped card cannot go on: it is put back and run again.
+
 import { Apdu } from '../../cos/apdu.ts';
 import { powerOn, processCommand, resetCard } from '../../cos/card.ts';
 import { Ins } from '../../cos/commands/command.ts';
@@ -12,9 +13,10 @@ import type { SimulatedMemory } from '../../hal/simulated/memory.ts';
 import type { Profile } from '../issuer/profile.ts';
 import { join, toBigEndian } from '../terminal/octets.ts';
 import { MAC_BYTES } from '../terminal/sam.ts';
+import { counted } from '../text/count.ts';
 import { CardMap } from './card-map.ts';
 import { checkEvent } from './checks.ts';
-import { type CryptoEvent, type CryptoStepName, count, type DebugEvent } from './events.ts';
+import type { CryptoEvent, CryptoStepName, DebugEvent } from './events.ts';
 import { rememberRam } from './ram.ts';
 import { JournalSurvey, purposeOf, type Survey, surveyInPlace } from './survey.ts';
 
@@ -187,7 +189,7 @@ export class Machine {
     store.commit = (): boolean => {
       this.#emit(() => ({
         kind: 'commit',
-        text: journal ? `${count(journal.pendingCount, 'block')}, all or none` : 'in place',
+        text: journal ? `${counted(journal.pendingCount, 'block')}, all or none` : 'in place',
       }));
       return commit.call(store);
     };

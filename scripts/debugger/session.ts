@@ -1,11 +1,12 @@
 // One user's dialogue with the debugger: a line in, lines out.
+
 import { InputError } from '../../hal/node/errors.ts';
+import { counted } from '../text/count.ts';
 import { parseHex } from '../text/hex.ts';
 import { printable } from '../text/printable.ts';
 import { APDU_LIMIT_BYTES } from '../text/script.ts';
 import { findCommand, type SessionCommand, unknownCommand } from './commands.ts';
 import type { Debugger, Stop } from './debugger.ts';
-import { count } from './events.ts';
 import type { Saver } from './saver.ts';
 import { changeLines, entryLines, entryTitle, eventLine } from './show-history.ts';
 import { changesBetween, takeView } from './view.ts';
@@ -69,7 +70,7 @@ export class Session {
     const waiting = timeline.entries.slice(position.index);
     const queued = await this.#queue(words);
     const dropped = waiting.filter((entry, at) => timeline.entries[position.index + at] !== entry).length;
-    if (dropped > 0) this.print([`(this replaces ${count(dropped, 'command')} that had yet to run)`]);
+    if (dropped > 0) this.print([`(this replaces ${counted(dropped, 'command')} that had yet to run)`]);
     if (!queued) this.print(['there is nothing to send']);
     return queued;
   }

@@ -1,4 +1,5 @@
 // The card's state, files, keys and journal as lines.
+
 import { isMarked, readEntry, trailerAddress } from '../../cos/journal/device.ts';
 import { commitBytes, Entry, Format, Header, Trailer } from '../../cos/journal/layout.ts';
 import { type Journal, Nothing } from '../../cos/journal/state.ts';
@@ -7,8 +8,9 @@ import { Mount, StoreLimit } from '../../hal/interfaces/store.ts';
 import { hexNumber, toHex } from '../../hal/node/hex.ts';
 import type { Access, Directory, ElementaryFile } from '../issuer/profile.ts';
 import { showFile, showTable } from '../terminal/show-fields.ts';
+import { counted } from '../text/count.ts';
 import type { CardMap } from './card-map.ts';
-import { count, showAddress } from './events.ts';
+import { showAddress } from './events.ts';
 import { decodeRecords, storedRecords } from './files.ts';
 import type { Machine } from './machine.ts';
 import { JournalSurvey } from './survey.ts';
@@ -37,7 +39,7 @@ export function treeLines(machine: Machine): string[] {
   const { contents, state } = takeView(machine);
   const fileRow = (file: ElementaryFile, indent: string): string[] => {
     const held = `${storedRecords(map, contents, file).length} of ${file.records.length}`;
-    const size = file.structure === 'binary' ? count(file.sizeBytes, 'byte') : held;
+    const size = file.structure === 'binary' ? counted(file.sizeBytes, 'byte') : held;
     const name = `${state.EF === file.path ? '*' : ' '} ${indent}${file.name}`;
     const write = accessText(file.write) + (file.writeForm === 'plain' ? '' : `, ${file.writeForm}`);
     return [name, file.title, `${file.structure}, ${size}`, accessText(file.read), write];
@@ -135,7 +137,7 @@ export function journalLines(machine: Machine): string[] {
   return [
     heading,
     ...showTable([['Segment', 'At', 'Live blocks', 'Cycles used here', ''], ...segments], [0, 2, 3]),
-    `${count(commits.length, 'commit')} since the checkpoint`,
+    `${counted(commits.length, 'commit')} since the checkpoint`,
     ...(commits.length > 0 ? showTable(commits) : []),
     ...memory.weakBits.map(({ address, mask }) => `weak bit ${hexNumber(mask, 2)} at ${showAddress(address)}`),
     survey.describeRecovery(),

@@ -1,12 +1,13 @@
 // The card's state by name, and the difference between two moments.
+
 import { AccountCounter, Counter, DfCounter, Pin } from '../../cos/layout.ts';
 import { Mount } from '../../hal/interfaces/store.ts';
 import { toHex } from '../../hal/node/hex.ts';
 import { yuan } from '../explain/field-values.ts';
 import { fromBigEndian, join, sameBytes } from '../terminal/octets.ts';
+import { counted } from '../text/count.ts';
 import type { CardMap } from './card-map.ts';
 import { heldRights, TRANSACTIONS } from './checks.ts';
-import { count } from './events.ts';
 import { decodeRecords, storedCounters, storedRecords } from './files.ts';
 import type { Machine } from './machine.ts';
 
@@ -38,7 +39,7 @@ function sessionState({ card, map }: Machine): NamedState {
     state.transaction = TRANSACTIONS[card.transaction];
   }
   if (map.profile.pin) state['PIN verified'] = card.pinVerified ? 'yes' : 'no';
-  if (map.profile.protocol === 't0') state['answer waiting'] = count(card.pendingBytes, 'byte');
+  if (map.profile.protocol === 't0') state['answer waiting'] = counted(card.pendingBytes, 'byte');
   return state;
 }
 

@@ -11,10 +11,10 @@ import { checkReportPath, writeReport } from '../../report/report-file.ts';
 import { toHalfWidth } from '../../text/hex.ts';
 import { examples } from '../arguments.ts';
 import { ExitStatus } from '../exit-status.ts';
-import { interruptedStatus, interruptible } from '../interruption.ts';
+import { interruptible } from '../interruption.ts';
 import { addCardOptions, CARD_HELP, type CardOptions, type OpenedCard, withCard } from '../open-card.ts';
-import { type Progress, startProgress } from '../progress.ts';
-import { printJson } from '../terminal-options.ts';
+import { printJson } from '../output.ts';
+import { withProgress } from '../progress.ts';
 
 interface Flags extends CardOptions {
   readonly only?: string[];
@@ -35,23 +35,10 @@ function targetOf({ emulated, link, profile }: OpenedCard, { renewable }: Flags)
   return { link: renewable ? withRenewal(link) : link, profile };
 }
 
-async function runSuite(card: OpenedCard, flags: Flags, signal: AbortSignal): Promise<ConformanceReport> {
-  let progress: Progress | undefined;
-  try {
-    return await conform(targetOf(card, flags), {
-      only: flags.only,
-      keys: card.keys,
-      pin: flags.pin && toHalfWidth(flags.pin).trim(),
-      destructive: flags.destructive,
-      signal,
-      onProgress(done, total): void {
-        progress ??= startProgress('steps', total);
-        progress.update(done);
-      },
-    });
-  } finally {
-    progress?.stop();
-  }
+function runSuite(card: OpenedCard, flags: Flags, signal: AbortSignal): Promise<ConformanceReport> {
+  const { only, destructive } = flags;
+  const options = { only, destructive, signal, keys: card.keys, pin: flags.pin && toHalfWidth(flags.pin).trim() };
+  return withProgress('steps', (onProgress) => conform(targetOf(card, flags), { ...options, onProgress }));
 }
 
 function checkReportPaths({ junit, html }: Flags): void {
@@ -71,7 +58,7 @@ async function run(spec: string, flags: Flags): Promise<void> {
   else process.stdout.write(textReport(report, { everyStep: flags.only !== undefined, colour }));
   if (flags.html) writeReport(flags.html, htmlReport(report));
   if (flags.junit) writeReport(flags.junit, (await import('../../conformance/reports/junit.ts')).junitReport(report));
-  if (interruption.signal.aborted) process.exitCode = interruptedStatus(interruption.signal);
+  if (interruption.signal.aborted) process.exitCode = ExitStatus.interrupted;
   else if (report.failed > 0) process.exitCode = ExitStatus.cardFailed;
   else if (report.passed === 0) throw new InputError('no step could run; the report gives the reasons');
 }

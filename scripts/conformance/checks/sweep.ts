@@ -1,3 +1,4 @@
+import { counted } from '../../text/count.ts';
 import type { Expected } from '../probe.ts';
 import type { Session } from '../session.ts';
 import { type Harm, type Step, step } from '../suite.ts';
@@ -27,7 +28,7 @@ export function sweep(
       const wanted = typeof expected === 'function' ? expected(variation) : expected;
       await session.expect(`send it with ${describeVariation(variation)}`, await build(variation), wanted);
     }
-    return `${variations.length} ${variations.length === 1 ? 'value' : 'values'}`;
+    return counted(variations.length, 'value');
   };
   return step(title, run, harm);
 }

@@ -1,7 +1,8 @@
 import { type Content, html, renderPage } from '../../report/page.ts';
+import { counted } from '../../text/count.ts';
 import type { Evidence } from '../probe.ts';
 import type { ClauseResult, ConformanceReport, StepResult, Verdict } from '../results.ts';
-import { counted, exchangeLines, summary, tally } from './wording.ts';
+import { exchangeLines, summary, tally } from './wording.ts';
 
 const VERDICTS: readonly Verdict[] = ['passed', 'failed', 'skipped'];
 

@@ -1,10 +1,7 @@
 // The sentences that every form of the report shares.
+import { counted } from '../../text/count.ts';
 import type { Evidence } from '../probe.ts';
 import { type ClauseResult, type ConformanceReport, countOf, type StepResult } from '../results.ts';
-
-export function counted(count: number, noun: string): string {
-  return `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
-}
 
 /** Such as `9 passed, 2 skipped`. */
 export function tally(steps: readonly StepResult[]): string {

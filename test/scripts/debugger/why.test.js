@@ -142,7 +142,7 @@ const REFUSALS = [
   ['social', ['select DF04', 'B0560000020701'], /starting day needs DSK_DF04.*7\.7\.5/s],
   ['social', ['sign 84240000'], /unblocking the PIN needs PUK_SSSE/],
   ['social', ['verify 123456', 'account load 3', 'account purchase 4'], /the balance is 3\.00 yuan.*7\.6\.5/s],
-  ['social', ['verify 9999'], /the PIN equals.*5 tries left.*6\.14\.5/s],
+  ['social', ['verify 9999'], /the PIN equals.*tries left: 5.*6\.14\.5/s],
 ];
 
 test('a refusal is explained by its check, what the card found, and the clause', async (t) => {

@@ -43,7 +43,7 @@ for (const profile of Object.keys(QUICK)) {
   }
 }
 
-for (const [signal, expectedStatus] of Object.entries({ SIGINT: 130, SIGTERM: 143 })) {
+for (const signal of ['SIGINT', 'SIGTERM']) {
   testWithPackages('socat')(`after ${signal}, conform puts the card back and still reports`, async (t) => {
     const image = join(scratchFolder(t), 'card.img');
     const card = Card.create('health');
@@ -57,7 +57,7 @@ for (const [signal, expectedStatus] of Object.entries({ SIGINT: 130, SIGTERM: 14
     });
     const { status, stdout } = await run.ended;
     await interrupt(server);
-    t.is(status, expectedStatus);
+    t.is(status, 130);
     t.regex(stdout, /the run was interrupted/);
     t.deepEqual(openImage(image, { copy: true }).contents(), card.contents());
   });
