@@ -7,7 +7,6 @@ import type { MemoryChoice, Secrets } from '../tearing/specimen.ts';
 import { toHalfWidth } from '../text/hex.ts';
 import { wholeNumber } from './arguments.ts';
 import { addCardOptions, type CardOptions, type OpenedCard } from './open-card.ts';
-import { type Progress, startProgress } from './progress.ts';
 
 export interface LabFlags extends CardOptions {
   readonly medium?: Medium;
@@ -48,19 +47,4 @@ export function labOptions(
 export function refuseFlags<Flags>(flags: Flags, names: readonly (keyof Flags & string)[], cause: string): void {
   const given = names.find((name) => flags[name] !== undefined);
   if (given) throw new InputError(`--${given} ${cause}`);
-}
-
-export async function withProgress<Result>(
-  label: string,
-  work: (onProgress: (done: number, total: number) => void) => Promise<Result>,
-): Promise<Result> {
-  let progress: Progress | undefined;
-  try {
-    return await work((done, total) => {
-      progress ??= startProgress(label, total);
-      progress.update(done);
-    });
-  } finally {
-    progress?.stop();
-  }
 }

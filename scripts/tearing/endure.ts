@@ -1,4 +1,5 @@
 // The endurance run, with what only a simulated memory can add: wear by page, and the end of its life.
+import { InputError } from '../../hal/node/errors.ts';
 import type { Medium } from '../../hal/simulated/faults.ts';
 import type { Link } from '../../transport/link.ts';
 import type { Card } from '../card/card.ts';
@@ -6,14 +7,14 @@ import type { Profile } from '../issuer/profile.ts';
 import { CardError } from '../terminal/card-error.ts';
 import { Status } from '../terminal/status.ts';
 import { Terminal } from '../terminal/terminal.ts';
+import { grouped } from '../text/count.ts';
 import type { Flaw } from './broken.ts';
 import { checkWhole, planOf } from './campaign.ts';
 import { Endurance, STAGES, type Stage } from './endurance.ts';
-import { Fact } from './facts.ts';
+import { Fact, UNKNOWN_PIN } from './facts.ts';
 import { rewriting, writableFiles } from './file-trials.ts';
 import { Lab } from './lab.ts';
 import { proveSecrets } from './physical-care.ts';
-import { grouped } from './report-text.ts';
 import { type Dialogue, type Session, Unavailable, wherePossible } from './session.ts';
 import type { MemoryChoice, Secrets } from './specimen.ts';
 
@@ -125,6 +126,9 @@ export async function endure(card: Card, options: EndureOptions = {}): Promise<E
   const { specimen, setting } = await planOf(card, options);
   const lab = new Lab(specimen, setting, 'fresh');
   const { memory } = lab;
+  if (lab.facts.get(Fact.pin) === UNKNOWN_PIN) {
+    throw new InputError("the card's PIN is not the profile's; give it with --pin");
+  }
   const life = new Endurance(lab.card.link, lab.session(), setting.seed);
   await life.survey(lab.facts.get(Fact.pin) ?? '');
   memory.forgetSnapshots();

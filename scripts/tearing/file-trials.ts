@@ -20,7 +20,7 @@ export function writableFiles(profile: Profile): ElementaryFile[] {
     .filter(({ path, read, write }) => path !== factorFile.path && read.kind !== 'never' && write.kind !== 'never');
 }
 
-export function countsWrongMacs(profile: Profile, directory: Directory): boolean {
+function countsWrongMacs(profile: Profile, directory: Directory): boolean {
   const signs = directory.keys.some(({ role }) => role === 'messaging');
   return profile.commandSet === 'health' && directory.application && signs;
 }

@@ -1,6 +1,7 @@
 // A physical card cannot be copied, so its keys are proved before anything is risked, and its data is put back.
 import { fromHex } from '../../hal/node/hex.ts';
 import type { ElementaryFile } from '../issuer/profile.ts';
+import { INDEX_FREE } from '../terminal/read-fields.ts';
 import type { Terminal } from '../terminal/terminal.ts';
 import { CHUNK_BYTES, Fact, type Facts } from './facts.ts';
 import { partsOf, writableFiles } from './file-trials.ts';
@@ -13,8 +14,6 @@ export const REVERSIBLE: ReadonlySet<string> = new Set([
   ...['block', 'unblock', 'wrong-mac', 'last-wrong-mac', 'right-key', 'wrong-key'],
   ...['right-pin', 'wrong-pin', 'change-pin', 'wrong-change-pin', 'unblock-pin', 'reload-pin', 'remove-pin'],
 ]);
-
-const INDEX_FREE = 0xff;
 
 function writePart(terminal: Terminal, file: ElementaryFile, part: number, bytes: Uint8Array): Promise<void> {
   if (file.structure === 'binary') return terminal.updateBinary(file.path, part * CHUNK_BYTES, bytes);

@@ -1,7 +1,8 @@
 // A campaign as one page: for each scenario a map with a column for each operation and a row for each fault model.
 import { FAULT_MEANINGS } from '../../hal/simulated/faults.ts';
 import { html, jsonData, type Markup, renderPage } from '../report/page.ts';
-import { counted, describeCard, failuresOf, grouped, summaryOf } from './report-text.ts';
+import { counted, grouped } from '../text/count.ts';
+import { describeCard, failuresOf, summaryOf } from './report-text.ts';
 import { type CutPoint, type ScenarioResult, type TearReport, total } from './results.ts';
 import { isWeak, type Way, waysOf } from './tape.ts';
 import { WEAR_STYLE, wearChart } from './wear-chart.ts';

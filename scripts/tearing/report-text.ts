@@ -1,5 +1,7 @@
 // A campaign and a replay, for the terminal.
+
 import { FAULT_MEANINGS } from '../../hal/simulated/faults.ts';
+import { counted, grouped } from '../text/count.ts';
 import { printable } from '../text/printable.ts';
 import { FLAWS } from './broken.ts';
 import type { CutReplay, ReplayedStep } from './replay.ts';
@@ -8,14 +10,6 @@ import { STATE_NAMES } from './verdict.ts';
 
 const MOST_FAILURES_SHOWN = 10;
 const MEDIUM_NAMES = { eeprom: 'EEPROM', nor: 'NOR flash' };
-
-export function grouped(count: number): string {
-  return count.toLocaleString('en-US');
-}
-
-export function counted(count: number, noun: string): string {
-  return `${grouped(count)} ${noun}${count === 1 ? '' : 's'}`;
-}
 
 export function describeCard(
   report: Pick<TearReport, 'profile' | 'medium' | 'pageBytes' | 'sizeBytes' | 'broken'>,

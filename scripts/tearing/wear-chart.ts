@@ -1,5 +1,5 @@
 import { html, type Markup } from '../report/page.ts';
-import { grouped } from './report-text.ts';
+import { grouped } from '../text/count.ts';
 
 export const WEAR_STYLE = `
 .wear { display: block; width: 100%; height: 9rem; background: var(--panel); }

@@ -6,16 +6,10 @@ import { type EndureReport, endure, endureLinked, STANDARD_CYCLES } from '../../
 import { endurancePage, formatEndurance } from '../../tearing/endure-report.ts';
 import { examples, wholeNumber } from '../arguments.ts';
 import { ExitStatus } from '../exit-status.ts';
-import {
-  addLabOptions,
-  type LabFlags,
-  labOptions,
-  refuseFlags,
-  SIMULATION_FLAGS,
-  withProgress,
-} from '../lab-options.ts';
+import { addLabOptions, type LabFlags, labOptions, refuseFlags, SIMULATION_FLAGS } from '../lab-options.ts';
 import { CARD_HELP, type OpenedCard, withCard } from '../open-card.ts';
-import { printJson } from '../terminal-options.ts';
+import { printJson } from '../output.ts';
+import { withProgress } from '../progress.ts';
 
 interface Flags extends LabFlags {
   readonly cycles?: number;

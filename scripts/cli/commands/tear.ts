@@ -13,16 +13,11 @@ import { formatReplay, formatReport } from '../../tearing/report-text.ts';
 import { readWholeScript } from '../../tearing/script-subjects.ts';
 import { examples, wholeNumber } from '../arguments.ts';
 import { ExitStatus } from '../exit-status.ts';
-import {
-  addLabOptions,
-  type LabFlags,
-  labOptions,
-  refuseFlags,
-  SIMULATION_FLAGS,
-  withProgress,
-} from '../lab-options.ts';
+import { interruptible } from '../interruption.ts';
+import { addLabOptions, type LabFlags, labOptions, refuseFlags, SIMULATION_FLAGS } from '../lab-options.ts';
 import { CARD_HELP, type OpenedCard, withCard } from '../open-card.ts';
-import { printJson } from '../terminal-options.ts';
+import { printJson } from '../output.ts';
+import { withProgress } from '../progress.ts';
 
 interface Flags extends LabFlags, Pick<TearOptions, 'depth' | 'exhaustive' | 'only' | 'shard' | 'threads'> {
   readonly script?: string;
@@ -34,8 +29,6 @@ interface Flags extends LabFlags, Pick<TearOptions, 'depth' | 'exhaustive' | 'on
 
 const CAMPAIGN_FLAGS = [...SIMULATION_FLAGS, 'depth', 'exhaustive', 'shard', 'threads'] as const;
 const MOST_THREADS = 256;
-/** As a shell reports a program that SIGINT ended. */
-const INTERRUPTED = 130;
 
 function addNames(text: string, earlier: string[] = []): string[] {
   return [...earlier, ...text.split(/[,，、]/).map((name) => name.trim().toLowerCase())];
@@ -84,22 +77,19 @@ async function campaign(card: Card, spec: string, flags: Flags, options: TearOpt
     throw new InputError('no scenario could run; the report says why');
 }
 
-/** The first Ctrl-C lets the card be put back. The second ends the program. */
 async function tearLinked(card: OpenedCard, flags: Flags): Promise<void> {
   refuseFlags(flags, [...CAMPAIGN_FLAGS, 'script', 'replay'], 'needs an image or a profile, whose memory is simulated');
   const { power, cuts, only, destructive } = flags;
   const interruption = new AbortController();
-  const interrupt = (): void => interruption.abort();
   const link = flags.renewable ? withRenewal(card.link) : card.link;
   const options = { ...labOptions(card, flags), power, cuts, only, destructive, signal: interruption.signal };
-  process.once('SIGINT', interrupt);
-  const report = await withProgress('cuts', (onProgress) =>
-    tearPhysical(link, card.profile, { ...options, onProgress }),
-  ).finally(() => process.off('SIGINT', interrupt));
+  const report = await interruptible(interruption, () =>
+    withProgress('cuts', (onProgress) => tearPhysical(link, card.profile, { ...options, onProgress })),
+  );
   if (flags.json) printJson(report);
   else process.stdout.write(formatPhysicalReport(report));
   if (flags.html) writeReport(flags.html, physicalReportPage(report));
-  if (interruption.signal.aborted) process.exitCode = INTERRUPTED;
+  if (interruption.signal.aborted) process.exitCode = ExitStatus.interrupted;
   else if (report.violations > 0) process.exitCode = ExitStatus.cardFailed;
   else if (report.scenarios.every(({ cuts }) => cuts.length === 0)) {
     throw new InputError('no scenario could run; the report says why');

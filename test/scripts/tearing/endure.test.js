@@ -1,6 +1,7 @@
 import test from 'ava';
 import { Card } from '../../../scripts/card/card.ts';
 import { endure, endureLinked } from '../../../scripts/tearing/endure.ts';
+import { changePin } from '../../../scripts/terminal/apdus.ts';
 
 const FUZZ_SCALE = Number(process.env.FUZZ_SCALE ?? 1);
 const verdicts = ({ checks }) => Object.fromEntries(checks.map(({ name, verdict }) => [name, verdict]));
@@ -51,4 +52,11 @@ test('a card on a link that forgets its writes fails', async (t) => {
   const forgetful = { ...card.link, powerOff: async () => card.restore(bytes) };
   const report = await endureLinked(forgetful, card.profile, { cycles: 60, seed: 1000 });
   t.deepEqual(verdicts(report), { 'power-ups': 'passed', writes: 'failed' });
+});
+
+test('a card whose PIN was changed asks for it, and then lasts', async (t) => {
+  const card = Card.create('social');
+  card.transmit(changePin('123456', '654321'));
+  await t.throwsAsync(endure(card, { cycles: 1 }), { name: 'InputError', message: /give it with --pin$/ });
+  t.like(verdicts(await endure(card, { cycles: 1, pin: '654321' })), STAGES_PASS);
 });
