@@ -109,6 +109,7 @@ export class Card {
 
   /** Any bytes get an answer, whose last two are the status word. Its changes are safe by then. */
   transmit(command: Uint8Array): Uint8Array {
+    if (typeof command === 'string') throw new TypeError("a command is bytes, such as Buffer.from(text, 'hex')");
     this.#needPower();
     const responder = this.responder;
     nodeBytes.copy(command, 0, responder.command, 0, Math.min(command.length, responder.command.length));

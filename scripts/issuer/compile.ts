@@ -1,7 +1,7 @@
 // Personalisation (个人化): a profile, a holder and root keys become the bytes of a card's store.
 import { AccountCounter, Counter, EfCounter, Pin } from '../../cos/layout.ts';
 import { pinBytes } from '../terminal/apdus.ts';
-import type { RootKeys } from '../terminal/root-keys.ts';
+import { checkKeyNames, type RootKeys } from '../terminal/root-keys.ts';
 import { Sam } from '../terminal/sam.ts';
 import { compileDirectory } from './compile-directory.ts';
 import { type FileContents, type Holder, issueFiles } from './file-contents.ts';
@@ -21,6 +21,7 @@ const STARTING_DAY = [0x01, 0x01];
 
 /** The store's contents, in whole blocks. */
 export function compileCard(profile: Profile, { holder, keys }: Personalisation = {}): Uint8Array {
+  checkKeyNames(profile, keys);
   const plan = planStore(profile);
   const { historicalBytes, regionFactor, files } = issueFiles(profile, holder);
   const sam = new Sam(profile, { region: regionFactor, card: historicalBytes.subarray(-FACTOR_BYTES) }, keys);

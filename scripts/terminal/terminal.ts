@@ -12,7 +12,7 @@ import { sameBytes } from './octets.ts';
 import { findPlace, isGlobalKeyId, keyWithRole } from './places.ts';
 import { readBinary, readFieldBytes, readRecord } from './read-bytes.ts';
 import { type FieldValues, readField, readFields } from './read-fields.ts';
-import type { RootKeys } from './root-keys.ts';
+import { checkKeyNames, type RootKeys } from './root-keys.ts';
 import { MAC_BYTES, Sam } from './sam.ts';
 import type { Response } from './status.ts';
 import { planWrite, writePlanned } from './write-fields.ts';
@@ -47,6 +47,8 @@ export class Terminal {
 
   /** Powers or resets the card, and takes the diversification factors from its ATR and its issuer file. */
   static async connect(link: Link, profile: Profile, options: TerminalOptions = {}): Promise<Terminal> {
+    if (!profile?.directories) throw new TypeError('a terminal needs a Profile: card.profile, or loadProfile(name)');
+    checkKeyNames(profile, options.keys);
     if (typeof options.pin === 'string') apdus.pinBytes(options.pin);
     const navigator = new Navigator(link, profile);
     const card = cardFactor(profile, await link.powerOn());
