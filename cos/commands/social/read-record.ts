@@ -40,7 +40,7 @@ function run(card: CardState): number {
   const mode = card.p2 & Mode.mask;
   const record = findRecord(card, mode);
   if (fails(card, Check.recordFound, record === Record.none)) return Status.recordNotFound;
-  const last = recordCount(card, card.ef);
+  const last = mode > Mode.number ? recordCount(card, card.ef) : record;
   const from = mode === Mode.lastToNumber ? last : record;
   if (!readRecords(card, from, mode === Mode.numberToLast ? last : record)) return Status.memoryFailure;
   const availableBytes = card.responseBytes;
