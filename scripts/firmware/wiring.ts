@@ -11,7 +11,7 @@ const FLASH_WORD_BYTES = 4;
 const EEPROM: Geometry = { sizeBytes: 0x10000, pageBytes: 128, unitBytes: 128 };
 
 /** True takes the board's usual pins. Text names two, as in `B6,B7`. */
-export type PinChoice = boolean | string;
+type PinChoice = boolean | string;
 
 export interface Peripherals {
   readonly pn532?: PinChoice;

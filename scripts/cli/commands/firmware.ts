@@ -49,7 +49,7 @@ export function register(program: Command): void {
     .addHelpText(
       'after',
       examples(
-        'refcos firmware health --board wifi --pn532 -o card.js',
+        'refcos firmware health --board joltjs --pn532 -o card.js',
         'refcos firmware social --board pico --eeprom',
       ),
     )

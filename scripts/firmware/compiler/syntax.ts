@@ -28,7 +28,7 @@ export function isReference(node: ts.Node): node is ts.Identifier {
   return ts.isShorthandPropertyAssignment(parent) || (parent.name !== node && parent.label !== node);
 }
 
-export type Declaration = ts.VariableDeclaration | ts.ParameterDeclaration | ts.FunctionDeclaration;
+type Declaration = ts.VariableDeclaration | ts.ParameterDeclaration | ts.FunctionDeclaration;
 
 const scopes = new WeakMap<ts.Node, Map<string, Declaration[]>>();
 

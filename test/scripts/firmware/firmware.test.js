@@ -67,6 +67,15 @@ test('`refcos firmware` replaces earlier firmware, and no other file', (t) => {
   t.regex(readFileSync(path, 'utf8'), /^\/\/ refcos firmware for Jolt\.js\n.*function/);
 });
 
+test('the examples of `refcos firmware --help` work, and a card after --pn532 is pointed out', (t) => {
+  const examples = refcos(['firmware', '--help']).stdout.match(/(?<=refcos )firmware \w+ --board.*/g);
+  t.true(examples.length > 0);
+  for (const example of examples) t.like(refcos(example.split(' '), { cwd: scratchFolder(t) }), { status: 0 });
+  const misplaced = refcos(['firmware', '--board', 'joltjs', '--pn532', 'health']);
+  t.is(misplaced.status, 2);
+  t.regex(misplaced.stderr, /Put the card before this option/);
+});
+
 test('a card behind a link cannot be copied, and `espruino:` needs its program', (t) => {
   t.regex(refcos(['firmware', 'pcsc:0', '--board', 'wifi']).stderr, /no card gives out its keys/);
   const env = { ...process.env, ESPRUINO_BIN: '' };
