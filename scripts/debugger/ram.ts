@@ -1,4 +1,5 @@
 // Copies of the card's and the journal's RAM. Both are flat objects of numbers, flags and typed arrays.
+import { isTypedArray } from 'node:util/types';
 
 type Cells = Uint8Array | Uint16Array | Int32Array;
 
@@ -7,7 +8,8 @@ export function rememberRam(ram: object): () => void {
   const members = { ...ram };
   const arrays: [live: Cells, copy: Cells][] = [];
   for (const value of Object.values(ram)) {
-    if (ArrayBuffer.isView(value)) arrays.push([value as Cells, (value as Cells).slice()]);
+    // A DataView only shows the bytes of one of the arrays.
+    if (isTypedArray(value)) arrays.push([value as Cells, (value as Cells).slice()]);
   }
   return () => {
     Object.assign(ram, members);

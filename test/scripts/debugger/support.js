@@ -21,7 +21,7 @@ export function openSession(profile = 'health', options = {}, terminalKeys = und
 export function fingerprint({ card: { memory, state } }) {
   const flat = (ram) =>
     Object.entries(ram).flatMap(([name, value]) => {
-      if (ArrayBuffer.isView(value)) return [`${name} ${toHex(new Uint8Array(value.slice().buffer))}`];
+      if (ArrayBuffer.isView(value)) return [`${name} ${toHex(value)}`];
       return ['number', 'boolean'].includes(typeof value) ? [`${name} ${value}`] : [];
     });
   return [...flat(memory), ...flat(state), ...flat(state.store), JSON.stringify(memory.weakBits)].join('\n');
