@@ -8,8 +8,6 @@ import { PinNeededError, type PinSource } from '../terminal/credentials.ts';
 import { toHalfWidth } from '../text/hex.ts';
 import { addCardOptions, type CardOptions, type OpenedCard, withCard } from './open-card.ts';
 
-export { printJson, printLines } from './output.ts';
-
 export interface TerminalFlags extends CardOptions {
   readonly pin?: string;
 }

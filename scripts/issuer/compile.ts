@@ -1,6 +1,7 @@
 // Personalisation (个人化): a profile, a holder and root keys become the bytes of a card's store.
 import { AccountCounter, Counter, EfCounter, Pin } from '../../cos/layout.ts';
 import { pinBytes } from '../terminal/apdus.ts';
+import { FACTOR_BYTES } from '../terminal/card-factor.ts';
 import { checkKeyNames, type RootKeys } from '../terminal/root-keys.ts';
 import { Sam } from '../terminal/sam.ts';
 import { compileDirectory } from './compile-directory.ts';
@@ -15,7 +16,6 @@ export interface Personalisation {
   readonly keys?: RootKeys;
 }
 
-const FACTOR_BYTES = 8;
 /** 1 January. */
 const STARTING_DAY = [0x01, 0x01];
 

@@ -54,9 +54,9 @@ function entriesOfRow(header: Row, { line, cells }: Row): Entry[] {
   return header.cells.map((name, column) => ({ line, name, value: cells[column] ?? '' }));
 }
 
-/** A holder's own note may start like a footer, but then other values stand beside it. */
+/** Or a rule of dashes. A holder's own note may start like a footer, but then other values stand beside it. */
 function isFooter(cells: Row['cells']): boolean {
-  return cells.every((cell) => cell === '' || FOOTER.test(cell));
+  return cells.every((cell) => /^[-—/]*$/.test(cell) || FOOTER.test(cell));
 }
 
 function checkColumn(profile: Profile, name: string): void {

@@ -15,6 +15,8 @@ export type { Holder };
 const HOLDERS_LIMIT_BYTES = 4_000_000;
 const MOST_HOLDERS = 10_000;
 const SERIAL_DIGITS = 2 * SERIAL_BYTES;
+/** A phone number as 13800000000.0 or 13,800,000,000. */
+const SHOWN_AS_AMOUNT = /^[1-9](\d{6,}\.0+|\d{0,2}(,\d{3}){2,}(\.0+)?)$/;
 const AS_TEXT = 'format the column as text and type it again';
 
 /** GB 11643: the 18th character of an ID number checks the others, by ISO 7064 MOD 11-2. */
@@ -28,6 +30,9 @@ function refuseSpreadsheetDamage(field: Field, value: string, bytes: Uint8Array,
   const digits = 2 * field.lengthBytes;
   if (field.exact && field.type === 'cn' && /^\d+$/.test(value) && decodeField(field, bytes).length < digits) {
     throw new InputError(`${name}: "${value}" must have ${digits} digits; if leading zeros were dropped, ${AS_TEXT}`);
+  }
+  if (inTable && field.type === 'ans' && SHOWN_AS_AMOUNT.test(value)) {
+    throw new InputError(`${name}: "${value}" was saved as an amount by a spreadsheet; ${AS_TEXT}`);
   }
   if (inTable && field.type === 'ans' && /^[1-9]\d{14}000$/.test(value) && !hasCheckDigit(value)) {
     throw new InputError(`${name}: "${value}" has lost its last three digits in a spreadsheet; ${AS_TEXT}`);

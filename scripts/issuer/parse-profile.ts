@@ -1,4 +1,5 @@
 import { InputError } from '../../hal/node/errors.ts';
+import { FACTOR_BYTES } from '../terminal/card-factor.ts';
 import { buildDirectories } from './build-directories.ts';
 import { checkFiles } from './check-files.ts';
 import { checkKeys } from './check-keys.ts';
@@ -13,8 +14,6 @@ import { planStore } from './store-plan.ts';
 import type { DataMap, YamlTree } from './yaml-tree.ts';
 
 type Tree = Pick<Profile, 'name' | 'directories'>;
-
-const FACTOR_BYTES = 8;
 
 function regionFactorOf(tree: Tree, { field: name, digits, suffix }: Profile['regionFactor']): Profile['regionFactor'] {
   const path = ['regionFactor', 'field'];

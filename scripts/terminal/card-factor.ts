@@ -2,7 +2,7 @@ import { toHex } from '../../hal/node/hex.ts';
 import type { Profile } from '../issuer/profile.ts';
 import { CardError } from './card-error.ts';
 
-const FACTOR_BYTES = 8;
+export const FACTOR_BYTES = 8;
 
 /** ISO/IEC 7816-3, 8.2: T0 and each TD say, in their high bits, which interface bytes follow. */
 export function historicalBytes(atr: Uint8Array): Uint8Array {

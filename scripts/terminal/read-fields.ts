@@ -18,8 +18,6 @@ export interface Reading {
   readonly value: string;
 }
 
-export { fieldsOfRecord };
-
 export const INDEX_FREE = 0xff;
 
 function decode(field: Field, bytes: Uint8Array, record: number): Reading {

@@ -187,7 +187,13 @@ test('an everyday Chinese sheet gives the same cards as one in codes', (t) => {
 test("a form's spare rows and signatures make no cards, and a stray column is explained", (t) => {
   const names = (text) => read(t, 'a.csv', text).map((holder) => holder['DDF1/EF06/name']);
   t.deepEqual(names('姓名,性别\n张三,男\n小 计,1\n制表人：王五,审核：赵六\n注：共一人,'), ['张三']);
-  t.deepEqual(names('序号,姓名\n1,张三\n2,\n3,'), ['张三']);
+  t.deepEqual(names('序号,姓名\n-,-\n1,张三\n2,\n3,'), ['张三']);
   t.deepEqual(names('备注,姓名\n注：补办,张三'), ['张三']);
   refuses(t, () => names('姓名,年龄\n张三,30'), /no field "年龄"; to have the column skipped, head it Note or 备注$/);
+});
+
+test('a phone number that a spreadsheet saved as an amount is refused', (t) => {
+  for (const phone of ['13800000000.0', '"13,800,000,000"']) {
+    refuses(t, () => read(t, 'a.csv', `姓名,电话\n张三,${phone}`), /a.csv:2: phone1 .* saved as an amount/);
+  }
 });
