@@ -60,6 +60,9 @@ export function addCardOptions(command: Command): Command {
 
 export async function resolveProfile(nameOrPath: string): Promise<Profile> {
   if (isBuiltInProfile(nameOrPath)) return builtInProfile(nameOrPath);
+  if (startsAsImage(nameOrPath)) {
+    throw new InputError(`${nameOrPath}: is a card image, but a profile is needed here, such as health or mine.yaml`);
+  }
   return (await import('../issuer/load-profile.ts')).loadProfile(nameOrPath);
 }
 

@@ -96,6 +96,7 @@ test('an image may be named like a profile, and is not mistaken for text', (t) =
   run('new health -o card.json --holder h.yaml');
   t.is(run('read card.json name').stdout, '王五\n');
   t.like(run('decode card.json'), { status: 2, stderr: 'error: card.json: is a card image, not text\n' });
+  t.regex(run('new card.json -o b.card').stderr, /is a card image, but a profile is needed/);
   t.regex(run('new health -o health').stderr, /^note: .* this one is \.\/health\n$/);
 });
 
