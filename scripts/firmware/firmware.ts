@@ -42,10 +42,12 @@ function checkMemory(needs: Needs, board: Board, { geometry, flash }: Wiring): v
   const least = leastPagesFor(needs, geometry);
   const wanted = Number.isFinite(least) ? least : 'more';
   const found = `${flash ? `the ${board.title} has` : 'the EEPROM has'} ${geometry.sizeBytes / geometry.pageBytes}`;
-  const wayOut = flash && board.pins ? 'add an I2C EEPROM with --eeprom, or use' : 'use';
-  throw new InputError(
-    `the card needs ${wanted} pages of ${geometry.pageBytes} bytes, and ${found}; ${wayOut} a smaller profile`,
-  );
+  const waysOut = [
+    flash && board.pins && 'add an I2C EEPROM with --eeprom',
+    holds(geometry, 1) && 'use a smaller profile',
+  ];
+  const advice = waysOut.filter(Boolean).join(', or ') || 'use another board';
+  throw new InputError(`the card needs ${wanted} pages of ${geometry.pageBytes} bytes, and ${found}; ${advice}`);
 }
 
 function checkCode(firmware: Firmware): void {

@@ -32,7 +32,7 @@ function challengeOf({ data, status }: Response): Uint8Array {
   return data;
 }
 
-/** The bits of as many challenges as hold `totalBytes`, end to end. */
+/** @internal The bits of as many challenges as hold `totalBytes`, end to end. */
 export async function* readChallenges(
   { link, responder }: ChallengeSource,
   totalBytes: number,
