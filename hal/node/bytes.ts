@@ -18,43 +18,45 @@ function createCrcTable(): Int32Array {
 
 const CRC = createCrcTable();
 
-const views = new WeakMap<Uint8Array, DataView>();
+const views = new WeakMap<Uint8Array, Int32Array>();
 
 /** Made once for each array, so the card's own buffers allocate nothing after their first use. */
-function viewOf(bytes: Uint8Array): DataView {
-  let view = views.get(bytes);
-  if (view === undefined) {
-    view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-    views.set(bytes, view);
+function wordsOf(bytes: Uint8Array): Int32Array {
+  let words = views.get(bytes);
+  if (words === undefined) {
+    words = new Int32Array(bytes.buffer, bytes.byteOffset, bytes.length >> 2);
+    views.set(bytes, words);
   }
-  return view;
+  return words;
 }
 
-/** How much of a stretch goes word by word. For a short one, finding the views costs more than it saves. */
-function wordwiseBytes(lengthBytes: number): number {
-  return lengthBytes < LEAST_WORDWISE_BYTES ? 0 : lengthBytes & -STEP_BYTES;
+/** How much of a stretch goes word by word: nothing if it is unaligned, or too short to repay finding the view. */
+function wordwiseBytes(bytes: Uint8Array, offsetBytes: number, lengthBytes: number): number {
+  const suits = lengthBytes >= LEAST_WORDWISE_BYTES && ((offsetBytes | bytes.byteOffset) & 3) === 0;
+  return suits ? lengthBytes & -STEP_BYTES : 0;
 }
 
 function copy(source: Uint8Array, sourceAt: number, target: Uint8Array, targetAt: number, lengthBytes: number): void {
-  const wordwise = wordwiseBytes(lengthBytes);
+  const wordwise = wordwiseBytes(source, sourceAt, lengthBytes) && wordwiseBytes(target, targetAt, lengthBytes);
   if (wordwise > 0) {
-    const from = viewOf(source);
-    const to = viewOf(target);
-    for (let at = 0; at < wordwise; at += STEP_BYTES) {
-      to.setInt32(targetAt + at, from.getInt32(sourceAt + at, true), true);
-      to.setInt32(targetAt + at + 4, from.getInt32(sourceAt + at + 4, true), true);
+    const from = wordsOf(source);
+    const to = wordsOf(target);
+    const distance = (targetAt - sourceAt) >> 2;
+    for (let at = sourceAt >> 2, end = (sourceAt + wordwise) >> 2; at < end; at += 2) {
+      to[at + distance] = from[at];
+      to[at + distance + 1] = from[at + 1];
     }
   }
   for (let at = wordwise; at < lengthBytes; at++) target[targetAt + at] = source[sourceAt + at];
 }
 
 function isFilled(source: Uint8Array, offsetBytes: number, lengthBytes: number, value: number): boolean {
-  const wordwise = wordwiseBytes(lengthBytes);
+  const wordwise = wordwiseBytes(source, offsetBytes, lengthBytes);
   if (wordwise > 0) {
-    const view = viewOf(source);
+    const words = wordsOf(source);
     const word = Math.imul(value, 0x01010101);
-    for (let at = offsetBytes; at < offsetBytes + wordwise; at += STEP_BYTES) {
-      if (view.getInt32(at, true) !== word || view.getInt32(at + 4, true) !== word) return false;
+    for (let at = offsetBytes >> 2, end = (offsetBytes + wordwise) >> 2; at < end; at += 2) {
+      if (words[at] !== word || words[at + 1] !== word) return false;
     }
   }
   for (let at = wordwise; at < lengthBytes; at++) if (source[offsetBytes + at] !== value) return false;
@@ -62,31 +64,31 @@ function isFilled(source: Uint8Array, offsetBytes: number, lengthBytes: number, 
 }
 
 function equal(left: Uint8Array, leftAt: number, right: Uint8Array, rightAt: number, lengthBytes: number): boolean {
-  const wordwise = wordwiseBytes(lengthBytes);
+  const wordwise = wordwiseBytes(left, leftAt, lengthBytes) && wordwiseBytes(right, rightAt, lengthBytes);
   if (wordwise > 0) {
-    const one = viewOf(left);
-    const other = viewOf(right);
-    for (let at = 0; at < wordwise; at += 4) {
-      if (one.getInt32(leftAt + at, true) !== other.getInt32(rightAt + at, true)) return false;
-    }
+    const one = wordsOf(left);
+    const other = wordsOf(right);
+    for (let at = 0; at < wordwise >> 2; at++) if (one[(leftAt >> 2) + at] !== other[(rightAt >> 2) + at]) return false;
   }
   for (let at = wordwise; at < lengthBytes; at++) if (left[leftAt + at] !== right[rightAt + at]) return false;
   return true;
 }
 
+/** Like the card's directory, this takes the processor to be little-endian. */
 function crc32(source: Uint8Array, offsetBytes: number, lengthBytes: number): number {
-  const view = viewOf(source);
-  const end = offsetBytes + lengthBytes;
+  const wordwise = wordwiseBytes(source, offsetBytes, lengthBytes);
   let crc = -1;
-  let at = offsetBytes;
-  for (; at + STEP_BYTES <= end; at += STEP_BYTES) {
-    const low = crc ^ view.getInt32(at, true);
-    const high = view.getInt32(at + 4, true);
-    crc = CRC[0x700 | (low & 0xff)] ^ CRC[0x600 | ((low >>> 8) & 0xff)] ^ CRC[0x500 | ((low >>> 16) & 0xff)];
-    crc ^= CRC[0x400 | (low >>> 24)] ^ CRC[0x300 | (high & 0xff)] ^ CRC[0x200 | ((high >>> 8) & 0xff)];
-    crc ^= CRC[0x100 | ((high >>> 16) & 0xff)] ^ CRC[high >>> 24];
+  if (wordwise > 0) {
+    const words = wordsOf(source);
+    for (let at = offsetBytes >> 2, end = (offsetBytes + wordwise) >> 2; at < end; at += 2) {
+      const low = crc ^ words[at];
+      const high = words[at + 1];
+      crc = CRC[0x700 | (low & 0xff)] ^ CRC[0x600 | ((low >>> 8) & 0xff)] ^ CRC[0x500 | ((low >>> 16) & 0xff)];
+      crc ^= CRC[0x400 | (low >>> 24)] ^ CRC[0x300 | (high & 0xff)] ^ CRC[0x200 | ((high >>> 8) & 0xff)];
+      crc ^= CRC[0x100 | ((high >>> 16) & 0xff)] ^ CRC[high >>> 24];
+    }
   }
-  for (; at < end; at++) crc = (crc >>> 8) ^ CRC[(crc ^ source[at]) & 0xff];
+  for (let at = wordwise; at < lengthBytes; at++) crc = (crc >>> 8) ^ CRC[(crc ^ source[offsetBytes + at]) & 0xff];
   return ~crc;
 }
 

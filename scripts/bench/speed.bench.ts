@@ -12,7 +12,7 @@ import { packagePath } from '../package-root.ts';
 import { Terminal } from '../terminal/terminal.ts';
 
 /** Each side of a row runs this often, in turns, so that a change in the machine's load falls on both. */
-const TURNS = 9;
+const TURNS = 15;
 const CALLS = 200_000;
 const SELECT = '00A4020002ED01';
 /** vicc crashes when it builds an FCI, so it is asked for none. An EF of ours has none either. */
@@ -34,14 +34,19 @@ function timerOf(work: () => unknown): Timer {
   };
 }
 
-async function cardTimer(hex: string, medium: Medium): Promise<Timer> {
+async function cardTimer(hex: string, medium: Medium, copies = true): Promise<Timer> {
   const card = Card.create('health', { medium });
   const terminal = await Terminal.connect(card.link, card.profile);
   await terminal.select('DF03/ED01');
   for (const key of ['RK1_DF03', 'UK1_DF03']) await terminal.authenticate(key);
   const command = fromHex(hex);
   assert.match(toHex(card.transmit(command)), /9000$/);
-  return timerOf(() => card.transmit(command));
+  if (copies) return timerOf(() => card.transmit(command));
+  const { responder } = card;
+  return timerOf(() => {
+    responder.command.set(command);
+    return responder.process(command.length);
+  });
 }
 
 function viccTimer(hex: string): Timer {
@@ -95,6 +100,7 @@ function faster(work: string, [ours, theirs]: Timer[], peer: string, target: num
 console.log(`Each figure is the median of ${TURNS} turns: CPU time in-process, and elapsed time for a process.`);
 faster('SELECT', [await cardTimer(SELECT, 'eeprom'), viccTimer(VICC_SELECT)], 'vicc', 250);
 faster('READ BINARY, 32 bytes', [await cardTimer(READ, 'eeprom'), viccTimer(READ)], 'vicc', 250);
+faster('  answer left in its buffer', [await cardTimer(READ, 'eeprom', false), viccTimer(READ)], 'vicc', 250);
 for (const medium of ['eeprom', 'nor'] as const) {
   faster(`UPDATE BINARY, 32 bytes, ${medium}`, [await cardTimer(UPDATE, medium), viccTimer(VICC_UPDATE)], 'vicc', 50);
 }

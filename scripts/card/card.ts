@@ -41,6 +41,8 @@ export interface Parts {
   readonly commands?: CommandTable;
 }
 
+const SHORT_COMMAND_BYTES = 12;
+
 /** Ciphers and command tables hold no state, so all cards share them. */
 const ciphers: Partial<Record<Profile['algorithm'], BlockCipher>> = {};
 const commandTables = { health: createHealthCommands(), social: createSocialCommands() };
@@ -112,7 +114,10 @@ export class Card {
     if (typeof command === 'string') throw new TypeError("a command is bytes, such as Buffer.from(text, 'hex')");
     this.#needPower();
     const responder = this.responder;
-    nodeBytes.copy(command, 0, responder.command, 0, Math.min(command.length, responder.command.length));
+    const buffer = responder.command;
+    // A loop beats the native call for a header and a few bytes.
+    if (command.length <= SHORT_COMMAND_BYTES) nodeBytes.copy(command, 0, buffer, 0, command.length);
+    else buffer.set(command.length > buffer.length ? command.subarray(0, buffer.length) : command);
     // A simulated cut leaves through here as an exception, and the card is then off.
     this.#powered = false;
     const lengthBytes = responder.process(command.length);

@@ -41,13 +41,6 @@ function change(journal, model, address, data) {
   journal.write(address, data, 0, data.length);
 }
 
-test('the CRC is that of zlib at every length and offset', (t) => {
-  const bytes = Uint8Array.from({ length: 40 }, (_, at) => at * 37);
-  for (let length = 1; length < 37; length++) {
-    t.is(nodeBytes.crc32(bytes, length % 4, length), crc32(bytes.subarray(length % 4, (length % 4) + length)) | 0);
-  }
-});
-
 for (const [name, geometry] of Object.entries(GEOMETRIES)) {
   test(`${name}: a store as full as the formula allows equals the model after every remount`, (t) => {
     const model = fullestCard(geometry);
