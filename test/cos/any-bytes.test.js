@@ -84,8 +84,9 @@ function commandOf(session, messagingKey, { raw, header, change, data, le, form 
   if (raw) return raw;
   const body = Uint8Array.of(...fromHex(header), ...(data.length > 0 ? [data.length, ...data] : []));
   if (change) body[change[0]] = change[1];
-  if (form === 'challenged') session.challenge();
-  else if (form) return session.secured(toHex(body), messagingKey, form);
+  // Once a command has blocked the card, there is no challenge to sign with.
+  const challenged = form && session.challenge().length === 8;
+  if (challenged && form !== 'challenged') return session.secured(toHex(body), messagingKey, form);
   return le === null ? body : Uint8Array.of(...body, le);
 }
 
