@@ -1,13 +1,20 @@
 // The rules for keys that the card relies on and does not check again.
+import { KeyId } from '../../cos/security/rights.ts';
 import { hexNumber } from '../../hal/node/hex.ts';
 import { fold } from './lookup.ts';
 import type { Directory, Key, KeyRole, Profile } from './profile.ts';
 import { ProfileFault } from './profile-fault.ts';
 
-const AUTHENTICATED: readonly KeyRole[] = ['access', 'block-application', 'block-card', 'unblock-pin', 'starting-day'];
+/** Keys of these roles give a right through EXTERNAL AUTHENTICATE. */
+export const AUTHENTICATED_ROLES: readonly KeyRole[] = [
+  'access',
+  'block-application',
+  'block-card',
+  'unblock-pin',
+  'starting-day',
+];
 const ONE_ON_THE_CARD: readonly KeyRole[] = ['internal', 'block-card', 'unblock-pin'];
 const ACCOUNT_ROLES: readonly KeyRole[] = ['load', 'purchase', 'tac', 'starting-day'];
-const LOCAL_BIT = 0x80;
 
 interface KeyPlace {
   readonly directory: Directory;
@@ -15,7 +22,7 @@ interface KeyPlace {
 }
 
 function isGlobal({ id }: Key): boolean {
-  return id !== undefined && (id & LOCAL_BIT) === 0;
+  return id !== undefined && (id & KeyId.local) === 0;
 }
 
 export function hasRole(directory: Directory, role: KeyRole): boolean {
@@ -25,7 +32,7 @@ export function hasRole(directory: Directory, role: KeyRole): boolean {
 /** Why a key cannot give a right in a DF, if it cannot. */
 export function whyUnreachable(profile: Profile, directory: Directory, name: string): string | undefined {
   const key = profile.directories.flatMap(({ keys }) => keys).find((candidate) => candidate.name === name) as Key;
-  if (!AUTHENTICATED.includes(key.role)) return `${name} has the role ${key.role}, which gives no right`;
+  if (!AUTHENTICATED_ROLES.includes(key.role)) return `${name} has the role ${key.role}, which gives no right`;
   if (isGlobal(key) || directory.keys.includes(key)) return undefined;
   return `${name} is local to another DF; use a key of ${directory.name}, or one with a global id (01 to 0F)`;
 }
@@ -34,7 +41,7 @@ export function whyUnreachable(profile: Profile, directory: Directory, name: str
 type Finding = [setting: string, cause: string] | undefined;
 
 function checkAlone(profile: Profile, key: Key): Finding {
-  if (key.id === undefined && AUTHENTICATED.includes(key.role)) return ['id', 'is missing'];
+  if (key.id === undefined && AUTHENTICATED_ROLES.includes(key.role)) return ['id', 'is missing'];
   if (key.id !== undefined && !/^[08][1-9A-F]$/.test(hexNumber(key.id, 2))) {
     return ['id', 'must be 01 to 0F (global) or 81 to 8F (local)'];
   }

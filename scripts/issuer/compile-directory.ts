@@ -13,6 +13,7 @@ import {
   Structure,
   WriteForm,
 } from '../../cos/layout.ts';
+import { KeyId } from '../../cos/security/rights.ts';
 import { BLOCK_BYTES } from '../terminal/block-cipher.ts';
 import { atrOf, fciOf } from './answers.ts';
 import type * as profiles from './profile.ts';
@@ -20,7 +21,6 @@ import { hasTags, type Place, type StorePlan } from './store-plan.ts';
 
 /** Health command set, 5.3.10 and 5.3.11. */
 const HEALTH_MAC_LIMIT = 5;
-const LOCAL_KEY = 0x80;
 
 const STRUCTURES = {
   binary: Structure.binary,
@@ -156,7 +156,7 @@ class DirectoryWriter {
     const id = key.id ?? 0;
     this.#put(row, {
       [Key.id]: id,
-      [Key.df]: id & LOCAL_KEY ? dfRow : Layout.none,
+      [Key.df]: id & KeyId.local ? dfRow : Layout.none,
       [Key.address]: address,
       [Key.lengthBytes]: key.lengthBytes,
       [Key.versions]: key.versions,

@@ -17,6 +17,7 @@ import {
 import { StoreLimit } from '../../hal/interfaces/store.ts';
 import { InputError } from '../../hal/node/errors.ts';
 import { atrOf, fciOf } from './answers.ts';
+import { AUTHENTICATED_ROLES } from './check-keys.ts';
 import type { Directory, ElementaryFile, Profile, Key as ProfileKey } from './profile.ts';
 
 /** What 16-bit addresses reach, in whole blocks. */
@@ -71,7 +72,7 @@ class Cursor {
 
 /** An STK has an id, but EXTERNAL AUTHENTICATE must not find it. */
 export function isAuthenticated({ role, id }: ProfileKey): boolean {
-  return id !== undefined && !['internal', 'messaging', 'load', 'purchase', 'tac'].includes(role);
+  return id !== undefined && AUTHENTICATED_ROLES.includes(role);
 }
 
 export function hasTags({ records }: ElementaryFile): boolean {
