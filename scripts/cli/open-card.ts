@@ -88,11 +88,11 @@ async function openEmulated(spec: string, options: OpeningOptions): Promise<Open
   const stored = fresh
     ? undefined
     : (mountImage(spec, options) ?? (await import('../card/open-image.ts')).openImage(spec, options));
-  const profile = options.profile
-    ? await resolveProfile(options.profile)
-    : (stored?.profile ?? (await resolveProfile(spec)));
+  const named = options.profile ? await resolveProfile(options.profile) : undefined;
+  const own = stored?.profile ?? (await resolveProfile(spec));
+  const profile = named ?? own;
   const keys = await resolveKeys(options.keys, profile);
-  const card = stored ?? Card.create(await resolveProfile(spec), { keys, seed: options.seed, medium: options.medium });
+  const card = stored ?? Card.create(own, { keys, seed: options.seed, medium: options.medium });
   return { link: card.link, atr: card.atr, profile, keys, emulated: card, fresh, physical: false };
 }
 
